@@ -1,0 +1,15 @@
+"""Infer a hidden payoff from how a repeated game was played.
+
+The methods are those of Noti (2021), "From Behavioral Theories to Econometrics", arXiv:2112.15151.
+"""
+
+from .calibration import Calibration, calibrate, regrets
+from .equilibria import equilibrium, response
+from .estimation import Estimate, estimate, posterior
+from .evaluation import evaluate, session_rmse, summarize
+from .game import Game
+from .methods import METHODS, PAPER_METHODS
+from .play import Play
+from .scale import ScaleWarning
+from .sessions import Session, Sessions
+from .simulation import simulate

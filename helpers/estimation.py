@@ -1,0 +1,196 @@
+"""Estimate one hidden payoff."""
+
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass
+from types import MappingProxyType
+from typing import Any, NamedTuple
+
+import numpy as np
+from numpy.typing import ArrayLike
+from scipy.special import softmax
+
+from .checks import Array
+from .game import Game, Key
+from .methods import METHODS, Method, lookup
+from .methods.problem import STATUS_NAMES, Problem, Status
+from .play import as_play
+from .posing import Stack
+from .scale import warn_of_scale
+from .sessions import Session, as_game
+
+MOST_POINTS = 2_000_000
+"""The most grid points that `posterior` lists."""
+
+
+@dataclass(frozen=True)
+class Estimate:
+    """One method's answer for one hidden payoff, with the settings that gave it."""
+
+    value: float
+    low: float
+    high: float
+    """With `low`: the range that fits equally well, or for qr and combined a 90% interval."""
+    status: str
+    """``ok``, ``interval``, ``bound`` or ``unidentified``."""
+    reason: str
+    """The status in plain words; empty if it is ``ok``."""
+    method: str
+    player: int
+    cell: tuple[int, ...]
+    bounds: tuple[float, float]
+    step: float
+    params: Mapping[str, float]
+    per_action: Mapping[str, float]
+    """For ne, ase and pse: the estimate from each action's equation, by action label."""
+    spread: float
+    """The standard deviation of `per_action`; ``nan`` with fewer than two equations."""
+
+    def __repr__(self) -> str:
+        parts = [f"{self.method}: {self.value:.6g}", f"status={self.status}"]
+        if self.high > self.low:
+            parts.append(f"low={self.low:.6g}, high={self.high:.6g}")
+        parts.append("bounds=({:.6g}, {:.6g})".format(*self.bounds))
+        parts += [f"{name}={value:g}" for name, value in self.params.items()]
+        why = f"; {self.reason}" if self.status == "unidentified" else ""
+        return f"Estimate({', '.join(parts)}{why})"
+
+
+def estimate(
+    game: Game,
+    play: Any = None,
+    player: Key | None = None,
+    cell: Sequence[Key] | None = None,
+    method: str = "qr",
+    bounds: Sequence[float] | None = None,
+    step: float | None = None,
+    *,
+    joint: ArrayLike | None = None,
+    **params: float,
+) -> Estimate:
+    """Infer `player`'s payoff at the action profile `cell` from how the game was played.
+
+    `play` holds one vector of shares or counts a player. Counts of action profiles go in
+    `joint` instead. The game's own entry in the cell is never read, and if it is the game's
+    only ``nan``, `player` and `cell` may be left out. `bounds` default to the range of the
+    known payoffs, widened by half on each side, and `step` to a 2,200th of their width.
+    `params` are the method's: `lam` for qre and qr, `n` for ase and pse.
+
+    >>> game = Game([[10, 0], [9, 10]], [[8, 18], [9, 8]])
+    >>> play = [[0.079, 0.921], [0.690, 0.310]]
+    >>> estimate(game, play, player=0, cell=(0, 0), method="ase", bounds=(0, 22))
+    Estimate(ase: 10.45, status=interval, low=9.91, high=10.99, bounds=(0, 22), n=12)
+    """
+    chosen = lookup(method)
+    settings = chosen.settings(params)
+    task = pose(game, play, joint, player, cell, chosen, bounds, step)
+    warn_of_scale(chosen, params, task.span)
+    problem = task.problem
+    fit = chosen.invert(problem, **settings)
+
+    labels = list(game.actions[task.player])
+    labels.insert(0, labels.pop(task.cell[task.player]))
+    parts = [] if fit.parts is None else zip(labels, fit.parts[0].tolist())
+    return Estimate(
+        value=float(fit.value[0]),
+        low=float(fit.low[0]),
+        high=float(fit.high[0]),
+        status=STATUS_NAMES[fit.status[0]],
+        reason=explain(fit.status[0], problem),
+        method=method,
+        player=task.player,
+        cell=task.cell,
+        bounds=(float(problem.lo[0]), float(problem.hi[0])),
+        step=float(problem.step[0]),
+        params=MappingProxyType(settings),
+        per_action=MappingProxyType({label: x for label, x in parts if not np.isnan(x)}),
+        spread=float(fit.spread()[0]),
+    )
+
+
+def posterior(
+    game: Game,
+    play: Any = None,
+    player: Key | None = None,
+    cell: Sequence[Key] | None = None,
+    method: str = "qr",
+    bounds: Sequence[float] | None = None,
+    step: float | None = None,
+    *,
+    joint: ArrayLike | None = None,
+    **params: float,
+) -> tuple[Array, Array]:
+    """The grid, and the weights on it whose mean `estimate` returns. They sum to 1.
+
+    >>> game = Game([[np.nan, 0], [9, 10]], [[8, 18], [9, 8]])
+    >>> x, weights = posterior(game, [[0.079, 0.921], [0.690, 0.310]], bounds=(0, 22))
+    >>> print(round(x @ weights, 3))
+    9.483
+    """
+    chosen = lookup(method)
+    if chosen.log_weights is None:
+        having = ", ".join(name for name, other in METHODS.items() if other.log_weights)
+        raise ValueError(f"method {method!r} has no posterior; these have one: {having}")
+    settings = chosen.settings(params)
+    task = pose(game, play, joint, player, cell, chosen, bounds, step)
+    warn_of_scale(chosen, params, task.span)
+    if task.problem.last[0] >= MOST_POINTS:
+        raise ValueError(f"step is too fine to list: the limit is {MOST_POINTS:,} grid points")
+    x = task.problem.grid()
+    # Where the cell's column was never played, the uniform prior is all there is.
+    return x[0], softmax(np.nan_to_num(chosen.log_weights(task.problem, x, **settings)[0]))
+
+
+class Task(NamedTuple):
+    """One hidden payoff, posed as a batch of one."""
+
+    problem: Problem
+    player: int
+    cell: tuple[int, ...]
+    span: Array  # of the game's known payoffs
+
+
+def pose(
+    game: Game, play: Any, joint: Any, player: Any, cell: Any, method: Method, bounds: Any, step: Any
+) -> Task:
+    """Check the arguments of `estimate`, and pose its problem."""
+    player, cell = locate(as_game(game), player, cell)
+    method.require(game.shape[player], game.players[player])
+    stack = Stack([Session(game, as_play(game.shape, play, joint))])
+    at = player, np.zeros(1, dtype=int), np.array([np.ravel_multi_index(cell, game.shape)])
+    lowest, highest = stack.known_range(*at)
+    return Task(stack.pose(*at, bounds, step), player, cell, highest - lowest)
+
+
+def locate(game: Game, player: Any = None, cell: Any = None) -> tuple[int, tuple[int, ...]]:
+    """The hidden payoff's player and cell: as given, or else where the game has a ``nan``."""
+    player = None if player is None else game.player_index(player)
+    cell = None if cell is None else game.cell_index(cell)
+    unknown = game.unknown
+    if player is None or cell is None:
+        matches = [at for at in unknown if player in (None, at[0]) and cell in (None, at[1])]
+        if len(matches) != 1:
+            raise ValueError(
+                "player and cell are needed to say which payoff to estimate, unless the game "
+                f"has exactly one nan; here {len(matches)} could be meant"
+            )
+        player, cell = matches[0]
+    for other in unknown:
+        if other[0] == player and other[1] != cell:
+            raise ValueError(
+                f"game: to estimate {game.describe(player, cell)}, that player's other payoffs "
+                f"must be known, but {game.describe(*other)} is unknown too"
+            )
+    return player, cell
+
+
+def explain(status: int, problem: Problem) -> str:
+    """The status of a batch of one, in plain words."""
+    if status == Status.INTERVAL:
+        return "every payoff from low to high fits the play equally well; the estimate is the middle"
+    if status == Status.BOUND:
+        return "the play points beyond the bounds, so the estimate depends on where they are set"
+    if status == Status.UNIDENTIFIED and not problem.joint[0, :, 0].any():
+        return "the other players never chose their part of this cell, so its payoff never mattered"
+    if status == Status.UNIDENTIFIED:
+        return "under this model every payoff within the bounds fits the play equally well"
+    return ""

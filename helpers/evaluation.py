@@ -1,0 +1,195 @@
+"""Hide every payoff in turn, estimate it, and score the methods."""
+
+import warnings
+from collections.abc import Iterable, Iterator, Mapping, Sequence
+from typing import Any
+
+import numpy as np
+import pandas as pd
+
+from . import checks
+from .checks import Array
+from .methods import PAPER_METHODS, Method, lookup
+from .methods.problem import STATUS_NAMES, Problem, slices
+from .posing import Stack
+from .scale import warn_of_scale
+from .sessions import Session, Sessions, as_sessions
+
+Params = Mapping[str, Mapping[str, float]]
+"""Parameters by method, as in ``{"qre": {"lam": 2}}``."""
+
+_BATCH_NUMBERS = 16_384
+"""Payoffs in one batch: few enough to stay in the processor's cache."""
+
+
+def evaluate(
+    sessions: Iterable[Session],
+    bounds: Sequence[float] | None = None,
+    step: float | None = None,
+    methods: Sequence[str] | None = None,
+    params: Params | None = None,
+) -> pd.DataFrame:
+    """Estimate every payoff of every session with every method: one row an estimate.
+
+    The columns are ``session, game, player, cell, method, truth, estimate, error, status, low,
+    high, spread``; `error` is the absolute error, as in the paper. `methods` default to those
+    of the paper's six that serve all the games. `bounds` and `step` are as in `estimate`.
+
+    >>> from helpers import datasets
+    >>> errors = evaluate(datasets.game_averages(), bounds=(0, 22), params={"ase": {"n": 5}})
+    >>> len(errors)  # 12 games, 8 payoffs, 6 methods
+    576
+    """
+    sessions = as_sessions(sessions)
+    shapes = {session.game.shape for session in sessions}
+    if methods is None:
+        sizes = {size for shape in shapes for size in shape}
+        methods = [m for m in PAPER_METHODS if all(map(lookup(m).serves, sizes))] or PAPER_METHODS
+    chosen = choose(methods, params)
+    for game in {s.game.shape: s.game for s in sessions}.values():
+        for method, _ in chosen:
+            for size, player in zip(game.shape, game.players):
+                method.require(size, player)
+
+    counts = np.array([session.game.payoffs.size for session in sessions])
+    numbers = np.empty((6, len(chosen), counts.sum()))
+    truth, value, error, low, high, spread = numbers
+    status = np.empty(truth.shape, dtype=np.int8)
+    spans = np.empty(counts.sum())
+    for rows, problem, hidden, span in _problems(sessions, counts, bounds, step):
+        truth[:, rows], spans[rows] = hidden, span
+        for i, (method, settings) in enumerate(chosen):
+            fit = method.invert(problem, **settings)
+            value[i, rows], low[i, rows], high[i, rows] = fit.value, fit.low, fit.high
+            status[i, rows], spread[i, rows] = fit.status, fit.spread()
+    np.abs(value - truth, out=error)
+    for method, _ in chosen:
+        warn_of_scale(method, (params or {}).get(method.name, {}), spans)
+
+    codes = np.repeat(np.arange(len(chosen), dtype=np.int8), counts.sum())
+    table = pd.DataFrame(
+        {
+            **{name: np.tile(ids, len(chosen)) for name, ids in _names(sessions, counts).items()},
+            "method": pd.Categorical.from_codes(codes, [method.name for method, _ in chosen]),
+            "truth": truth.ravel(),
+            "estimate": value.ravel(),
+            "error": error.ravel(),
+            "status": pd.Categorical.from_codes(status.ravel(), STATUS_NAMES),
+            "low": low.ravel(),
+            "high": high.ravel(),
+            "spread": spread.ravel(),
+        },
+        copy=False,
+    )
+    table.attrs["source"] = sessions.source
+    return table
+
+
+def summarize(errors: pd.DataFrame, tolerance: float = 3) -> pd.DataFrame:
+    """The paper's Table 1 from what `evaluate` returns: one row a method.
+
+    ``mean_session_rmse`` is what the paper calls the average error, ``std_error`` is the standard
+    deviation of the absolute errors, and ``hit_rate`` is the percentage within `tolerance`.
+    Unidentified estimates have no error; they are left out, with a warning.
+    """
+    tolerance = checks.positive(tolerance, "tolerance", or_zero=True)
+    if not {"method", "game", "session", "error"} <= set(getattr(errors, "columns", ())):
+        raise ValueError("errors must be the table that evaluate returns")
+    missing = errors["method"][errors["error"].isna()].value_counts(sort=False)
+    if missing.any():
+        listed = ", ".join(f"{method} {count}" for method, count in missing.items() if count)
+        warnings.warn(f"unidentified estimates are left out of the table: {listed}", stacklevel=2)
+
+    def by_method(values: pd.Series) -> Any:
+        return values.groupby(errors["method"], observed=True, sort=False)
+
+    error = errors["error"]
+    table = pd.DataFrame(
+        {
+            "rmse": by_method(error**2).mean() ** 0.5,
+            "mean_session_rmse": session_rmse(errors).mean(),
+            "mean_abs_error": by_method(error).mean(),
+            "std_error": by_method(error).std(ddof=0),
+            "hit_rate": 100 * by_method(hits(error, tolerance).where(error.notna())).mean(),
+        }
+    )
+    table.index = pd.Index(list(table.index), name="method")
+    table.attrs["source"] = errors.attrs.get("source", "")
+    return table.loc[list(errors["method"].unique())]
+
+
+def session_rmse(errors: pd.DataFrame) -> pd.DataFrame:
+    """Each session's RMSE: one row a ``(game, session)``, one column a method."""
+    keys = [errors[name] for name in ("game", "session", "method")]
+    squares = (errors["error"] ** 2).groupby(keys, observed=True, sort=False).mean()
+    return squares.unstack("method")[list(errors["method"].unique())] ** 0.5
+
+
+def hits(error: Any, tolerance: float = 3) -> Any:
+    """1.0 for each error within `tolerance`, else 0.0. Exactly 3 is a hit, rounding aside."""
+    return (error <= tolerance * (1 + 1e-9)) * 1.0
+
+
+def choose(methods: Sequence[str], params: Params | None) -> list[tuple[Method, dict[str, Any]]]:
+    """Each of `methods` with its checked settings."""
+    names = [methods] if isinstance(methods, str) else list(methods)
+    chosen = [lookup(name) for name in names]
+    if not names or len(set(names)) < len(names):
+        raise ValueError(f"methods must name at least one method, each once; got {names}")
+    params = {} if params is None else params
+    if not isinstance(params, Mapping) or not all(isinstance(p, Mapping) for p in params.values()):
+        raise ValueError(f"params must look like {{'qre': {{'lam': 2}}}}; got {params!r}")
+    settings = {name: lookup(name).settings(given) for name, given in params.items()}
+    return [(method, settings.get(method.name, dict(method.defaults))) for method in chosen]
+
+
+def _problems(
+    sessions: Sessions, counts: Array, bounds: Any, step: Any
+) -> Iterator[tuple[Array, Problem, Array, Array]]:
+    """Batches of hidden payoffs: their rows in the table, their truths and their games' spans."""
+    starts = counts.cumsum() - counts
+    by_shape: dict[tuple[int, ...], list[int]] = {}
+    for i, session in enumerate(sessions):
+        by_shape.setdefault(session.game.shape, []).append(i)
+    for shape, members in by_shape.items():
+        stack = Stack([sessions[i] for i in members])
+        if np.isnan(stack.payoffs).any():
+            session = sessions[members[np.argwhere(np.isnan(stack.payoffs))[0, 0]]]
+            raise ValueError(
+                f"sessions: {session.game.describe(*session.game.unknown[0])} is unknown in "
+                f"session {session.name}. Scoring needs every true payoff; to infer an unknown "
+                "one, use estimate"
+            )
+        size, first = int(np.prod(shape)), starts[members]
+        for player in range(len(shape)):
+            tasks = range(len(members) * size)
+            for run in slices(len(tasks), size, _BATCH_NUMBERS):
+                which, cells = np.divmod(np.arange(*run.indices(len(tasks))), size)
+                lowest, highest = stack.known_range(player, which, cells)
+                yield (
+                    first[which] + player * size + cells,
+                    stack.pose(player, which, cells, bounds, step),
+                    stack.truth(player, which, cells),
+                    highest - lowest,
+                )
+
+
+def _names(sessions: Sessions, counts: Array) -> dict[str, Array]:
+    """The session, game, player and cell of each hidden payoff, in the table's order."""
+    game_names = sessions.game_names()
+    name_of = {key: game_names[game] for key, game in {id(s.game): s.game for s in sessions}.items()}
+    places = {}
+    for shape in {session.game.shape for session in sessions}:
+        cells = np.fromiter(np.ndindex(*shape), dtype=object)
+        places[shape] = np.repeat(np.arange(len(shape)), len(cells)), np.tile(cells, len(shape))
+    players, cells_of = zip(*(places[session.game.shape] for session in sessions))
+    return {
+        "session": np.repeat(_column([session.name for session in sessions]), counts),
+        "game": np.repeat(_column([name_of[id(session.game)] for session in sessions]), counts),
+        "player": np.concatenate(players),
+        "cell": np.concatenate(cells_of),
+    }
+
+
+def _column(names: list[Any]) -> Array:
+    return np.array(names, dtype=None if all(isinstance(n, int) for n in names) else object)

@@ -1,0 +1,43 @@
+"""Action sampling: draw `n` of the opponents' past profiles, and best respond to them."""
+
+from collections.abc import Iterator
+from functools import partial
+
+import numpy as np
+
+from ..checks import Array
+from . import sampling
+from .inversion import Curve
+
+
+def curves(payoffs: Array, others: Array, n: int, tie: Array) -> Iterator[Curve]:
+    """Each action's share against the payoff `x` in cell ``[0, 0]``.
+
+    In a sample that holds the cell's profile, action 0 draws level with the best of its rivals
+    at one value of `x` and beats them beyond it. Tied actions share the sample equally.
+    """
+    rows, others = sampling.merge(sampling.marked(payoffs), others)
+    sampling.check_size(others.shape[1], payoffs.shape[1], n)
+    chance, sums = sampling.sample_sums(rows, others, n)
+    draws, known, rivals = sums[0], sums[1], sums[2:]
+    best = rivals.max(axis=0)
+    leading = rivals >= best - tie
+    leaders = leading.sum(axis=0)
+    with np.errstate(divide="ignore", invalid="ignore"):
+        # Action 0 is level past the first half of these, and ahead past the second half.
+        edges = np.concatenate([(best - known - tie) / draws, (best - known + tie) / draws])
+
+    level = chance / (leaders + 1)
+    gains = np.concatenate([level, chance - level])
+    yield lambda x: np.einsum("sb,sb->b", gains, x > edges)
+    for leads in leading:
+        losses = np.concatenate([leads * level / leaders, leads * level])
+        yield partial(_kept, losses, edges)
+
+
+def _kept(losses: Array, edges: Array, x: Array) -> Array:
+    return np.einsum("sb,sb->b", losses, ~(x > edges))
+
+
+response = partial(sampling.response, curves)
+invert = partial(sampling.invert, curves)

@@ -1,0 +1,60 @@
+"""Impulse balance: the pull of forgone payoffs is equal in both directions. Two own actions."""
+
+import numpy as np
+
+from ..checks import Array
+from ..views import expected
+from .inversion import nearest
+from .problem import Fit, Problem
+
+
+def transformed(payoffs: Array) -> Array:
+    """Gains above the security level count half, so that losses weigh double."""
+    security = payoffs.min(axis=2).max(axis=1)[:, None, None]
+    return np.minimum(payoffs, (payoffs + security) / 2)
+
+
+def impulses(payoffs: Array) -> Array:
+    """In each cell, what the other action would have paid more in the transformed game."""
+    felt = transformed(payoffs)
+    return np.maximum(felt[:, ::-1] - felt, 0)
+
+
+def response(payoffs: Array, others: Array) -> Array:
+    """``[batch, 2]``: the shares that balance the impulses; a half each if there are none."""
+    toward = expected(impulses(payoffs), others)[:, ::-1]
+    total = toward.sum(axis=1, keepdims=True)
+    return np.divide(toward, total, out=np.full(toward.shape, 0.5), where=total > 0)
+
+
+def imbalance(payoffs: Array, others: Array, own: Array) -> Array:
+    """The expected impulse toward action 0 less that away from it.
+
+    Each is weighted by how often the player stands where it is felt. The paper prints the
+    equation without those weights.
+    """
+    flow = own * expected(impulses(payoffs), others)
+    return flow[:, 1] - flow[:, 0]
+
+
+def invert(problem: Problem) -> Fit:
+    """The grid point that comes nearest to a balance.
+
+    The imbalance never falls as the hidden payoff rises, even where that moves the security
+    level, so one bisection covers all of the paper's cases.
+    """
+    # With the batch contiguous in memory, NumPy reduces over the short axes far faster.
+    payoffs, others, own = (
+        np.array(array, order="F") for array in (problem.payoffs, problem.others, problem.own)
+    )
+    reach = problem.reach()
+
+    def curve(x: Array) -> Array:
+        payoffs[:, 0, 0] = x
+        return imbalance(payoffs, others, own) / reach
+
+    found = nearest(curve, 0.0, problem)
+    beyond = found.below | found.above
+    bound = np.where(found.below, problem.lo, problem.hi)
+    low, high = np.where(beyond, bound, found.low), np.where(beyond, bound, found.high)
+    return Fit.between(low, high, beyond).unless(found.flat | (problem.others[:, 0] == 0))

@@ -1,0 +1,98 @@
+"""Payoff sampling: try each action `n` times, and play the one whose payoffs sum highest.
+
+The actions' samples are independent, so the work is done on each action's own distribution
+of sums, and never on their product.
+"""
+
+from collections.abc import Iterator
+from functools import lru_cache, partial
+
+import numpy as np
+
+from ..checks import Array
+from . import sampling
+from .inversion import Curve
+
+
+def curves(payoffs: Array, others: Array, n: int, tie: Array) -> Iterator[Curve]:
+    """Each action's share against the payoff `x` in cell ``[0, 0]``."""
+    actions = payoffs.shape[1]
+    rows = sampling.marked(payoffs)
+    merged = [sampling.merge(own, others) for own in np.split(rows, range(2, actions + 1), axis=1)]
+    sampling.check_size(max(chances.shape[1] for _, chances in merged), actions, n)
+    (chance, (draws, known)), *rest = (sampling.sample_sums(*own, n) for own in merged)
+
+    # Every sum that a rival may reach, in order, and the chance that it leads the rivals there.
+    rivals = [_Sums(sums[0], own) for own, sums in rest]
+    alone, shared = np.concatenate([_leads(own, rivals, tie) for own in rivals], axis=1)
+    owner = np.repeat(np.arange(1, actions), [len(own.values) for own in rivals])
+    leaders = _Sums(np.concatenate([own.values for own in rivals]), alone)
+    alone, shared, owner = leaders.weights, leaders.arrange(shared), owner[leaders.order]
+
+    def share(if_behind: Array, if_level: Array, x: Array) -> Array:
+        own = known + draws * x
+        value = leaders.read(if_behind, own - tie) + leaders.read(if_level, own + tie)
+        return np.einsum("sb,sb->b", chance, value)
+
+    yield partial(share, _running(shared), _running(alone - shared))
+    for action in range(1, actions):
+        tied, ahead = (owner == action) * shared, (owner == action) * (alone - shared)
+        yield partial(share, _remaining(tied), _remaining(ahead))
+
+
+class _Sums:
+    """Sums ``[sample, batch]`` with their weights, sorted within each batch entry."""
+
+    def __init__(self, values: Array, weights: Array) -> None:
+        self.order = values.argsort(axis=0)
+        self._batch = np.arange(values.shape[1])
+        self.values, self.weights = self.arrange(values), self.arrange(weights)
+
+    def arrange(self, array: Array) -> Array:
+        return array[self.order, self._batch]
+
+    def read(self, table: Array, keys: Array) -> Array:
+        """``table[i, batch]``, where `i` is the number of sums below each key."""
+        if len(self.values) < 32:  # comparing all at once beats a search for each batch entry
+            rank = (self.values[:, None] < keys).view(np.uint8).sum(axis=0, dtype=np.uint8)
+        else:
+            rank = np.stack(list(map(np.searchsorted, self.values.T, keys.T)), axis=1)
+        return table.take(rank * np.intp(len(self._batch)) + self._batch)
+
+
+def _leads(own: _Sums, rivals: list[_Sums], tie: Array) -> Array:
+    """For each of a rival's sums, the chance that it is drawn and then chosen.
+
+    The first result holds with action 0 behind, the second with action 0 level. A tie is split
+    by a lottery: each action draws a ticket from (0, 1) and the highest wins. Given the own
+    ticket `z`, the others are beaten independently, and the chance is a polynomial in `z` that
+    Gauss-Legendre quadrature integrates exactly.
+    """
+    z, weights = _tickets(len(rivals) // 2 + 1)
+    wins = weights * own.weights
+    for other in rivals:
+        if other is not own:
+            below = _running(other.weights)
+            lower, at_most = other.read(below, own.values - tie), other.read(below, own.values + tie)
+            wins = wins * ((1 - z) * lower + z * at_most)
+    return np.stack([wins.sum(axis=0), (z * wins).sum(axis=0)])
+
+
+@lru_cache
+def _tickets(count: int) -> tuple[Array, Array]:
+    nodes, weights = np.polynomial.legendre.leggauss(count)
+    return (nodes[:, None, None] + 1) / 2, weights[:, None, None] / 2
+
+
+def _running(weights: Array) -> Array:
+    """Row `i` is the sum of the first `i` rows."""
+    return np.concatenate([np.zeros_like(weights[:1]), weights.cumsum(axis=0)])
+
+
+def _remaining(weights: Array) -> Array:
+    """Row `i` is the sum of all but the first `i` rows."""
+    return np.ascontiguousarray(_running(weights[::-1])[::-1])
+
+
+response = partial(sampling.response, curves)
+invert = partial(sampling.invert, curves)

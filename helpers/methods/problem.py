@@ -1,0 +1,135 @@
+"""What every method is given, a `Problem`, and what it returns, a `Fit`. Both are batches."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass, fields
+from enum import IntEnum
+
+import numpy as np
+
+from ..checks import Array
+from ..views import expected
+
+
+class Status(IntEnum):
+    OK = 0
+    INTERVAL = 1
+    BOUND = 2
+    UNIDENTIFIED = 3
+
+
+STATUS_NAMES = [status.name.lower() for status in Status]
+
+
+@dataclass(frozen=True)
+class Problem:
+    """Hidden payoffs to estimate, one a row, each on the player's own view of the game.
+
+    Actions and profiles are reordered so that the hidden cell is ``[0, 0]``. That entry is 0,
+    so no method can read the truth. The grid is ``lo + step * i`` for ``i`` from 0 to `last`.
+    """
+
+    payoffs: Array  # [batch, own action, opponents' profile]
+    own: Array  # [batch, own action]: the player's shares
+    others: Array  # [batch, profile]: the product of the opponents' shares
+    joint: Array  # like payoffs: the observed joint shares, or else own times others
+    lo: Array  # [batch], as are the rest
+    hi: Array
+    step: Array
+    last: Array
+
+    def __len__(self) -> int:
+        return len(self.payoffs)
+
+    def __getitem__(self, rows: slice | Array) -> "Problem":
+        return Problem(*(getattr(self, field.name)[rows] for field in fields(self)))
+
+    def at(self, index: Array) -> Array:
+        """The grid point of each row's `index`."""
+        return np.minimum(self.lo + self.step * index, self.hi)
+
+    def grid(self) -> Array:
+        """``[batch, point]``: every grid point. A row with fewer points repeats its last one."""
+        return self.at(np.minimum(np.arange(self.last.max() + 1)[:, None], self.last)).T
+
+    def reach(self) -> Array:
+        """The largest magnitude of a payoff or a bound, which sets the size of rounding errors."""
+        largest = abs(self.payoffs).reshape(len(self), -1).max(axis=1)
+        return np.maximum(largest, np.maximum(abs(self.lo), abs(self.hi)))
+
+    def matching(self, target: Array) -> Array:
+        """``[batch, target]``: the hidden payoff at which action 0 expects to earn each target."""
+        chance = self.others[:, :1]
+        known = expected(self.payoffs[:, :1], self.others)
+        with np.errstate(over="ignore"):
+            return (target - known) / np.where(chance > 0, chance, np.nan)
+
+
+@dataclass(frozen=True)
+class Fit:
+    """One estimate a row. `parts` is ``[batch, own action]``: what each action's equation says."""
+
+    value: Array
+    low: Array
+    high: Array
+    status: Array
+    parts: Array | None = None
+
+    @classmethod
+    def between(cls, low: Array, high: Array, beyond: Array, parts: Array | None = None) -> "Fit":
+        """The middle of the range that fits best; `beyond` marks rows that the bounds held back."""
+        status = np.where(beyond, Status.BOUND, np.where(high > low, Status.INTERVAL, Status.OK))
+        return cls((low + high) / 2, low, high, status, parts)
+
+    @classmethod
+    def clipped(
+        cls, problem: Problem, low: Array, high: Array, parts: Array | None = None
+    ) -> "Fit":
+        """A closed-form answer, the range from `low` to `high`, restricted to the bounds."""
+        lo, hi = problem.lo, problem.hi
+        slack = 1e-9 * (hi - lo)
+        beyond = (high < lo - slack) | (low > hi + slack)
+        return cls.between(low.clip(lo, hi), high.clip(lo, hi), beyond, parts)
+
+    @classmethod
+    def concatenate(cls, fits: Sequence["Fit"]) -> "Fit":
+        value, low, high, status, parts = zip(
+            *((fit.value, fit.low, fit.high, fit.status, fit.parts) for fit in fits)
+        )
+        return cls(
+            np.concatenate(value),
+            np.concatenate(low),
+            np.concatenate(high),
+            np.concatenate(status),
+            None if parts[0] is None else np.concatenate(parts),
+        )
+
+    def unless(self, silent: Array) -> "Fit":
+        """The same, with the rows that `silent` marks made unidentified."""
+        if not silent.any():
+            return self
+        return Fit(
+            np.where(silent, np.nan, self.value),
+            np.where(silent, np.nan, self.low),
+            np.where(silent, np.nan, self.high),
+            np.where(silent, Status.UNIDENTIFIED, self.status),
+            None if self.parts is None else np.where(silent[:, None], np.nan, self.parts),
+        )
+
+    def spread(self) -> Array:
+        """The standard deviation of `parts`; ``nan`` with fewer than two equations."""
+        spread = np.full(len(self.value), np.nan)
+        if self.parts is not None and self.parts.shape[1] > 2:
+            several = np.isfinite(self.parts).sum(axis=1) > 1
+            spread[several] = np.nanstd(self.parts[several], axis=1)
+        return spread
+
+
+def mean_where(values: Array, kept: Array) -> Array:
+    """Each row's mean over the entries that `kept` marks; 0 where there is none."""
+    return np.where(kept, values, 0).sum(axis=1) / np.maximum(kept.sum(axis=1), 1)
+
+
+def slices(length: int, size: int, budget: int) -> list[slice]:
+    """Cut `length` rows of `size` numbers each into runs of at most `budget` numbers."""
+    rows = max(1, budget // size)
+    return [slice(start, start + rows) for start in range(0, length, rows)]

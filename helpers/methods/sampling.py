@@ -1,0 +1,153 @@
+"""What action sampling and payoff sampling share: the samples, the ties and the inverse.
+
+Each model supplies `Curves`: every action's share as a step function of the payoff in cell
+``[0, 0]``. Its response is those curves read at the real payoff; its estimate is their inverse.
+"""
+
+from collections.abc import Callable, Iterator
+from functools import lru_cache
+from itertools import chain, combinations
+from math import comb
+
+import numpy as np
+from scipy.special import gammaln
+
+from ..checks import Array, frozen
+from .inversion import Curve, nearest
+from .problem import Fit, Problem, mean_where, slices
+
+Curves = Callable[[Array, Array, int, Array], Iterator[Curve]]
+"""From payoffs, the others' shares, `n` and the tolerance of a tie to one curve an action."""
+
+TIE = 1e-12
+"""Two sums of `n` payoffs tie if they differ by less than ``TIE * n * the largest payoff``."""
+
+MOST_NUMBERS = 30_000_000
+"""The limit on ``samples * (profiles + actions ** 2)`` for one estimate, after merging."""
+
+_BATCH_NUMBERS = 1_000_000
+
+
+def response(curves: Curves, payoffs: Array, others: Array, n: int) -> Array:
+    """``[batch, own action]``: the chance that each action looks best in a sample."""
+    tie = _tie(abs(payoffs).max(axis=(1, 2)), n)
+
+    def shares(rows: slice) -> Array:
+        x = payoffs[rows, 0, 0]
+        return np.stack([curve(x) for curve in curves(payoffs[rows], others[rows], n, tie[rows])], 1)
+
+    return np.concatenate([shares(rows) for rows in _batches(payoffs, others, n)])
+
+
+def invert(curves: Curves, problem: Problem, n: int) -> Fit:
+    """The mean of the estimates from each action's equation but the last, flat ones left out."""
+    batches = _batches(problem.payoffs, problem.others, n)
+    return Fit.concatenate([_invert(curves, problem[rows], n) for rows in batches])
+
+
+def _invert(curves: Curves, problem: Problem, n: int) -> Fit:
+    shares = curves(problem.payoffs, problem.others, n, _tie(problem.reach(), n))
+    found = [nearest(next(shares), problem.own[:, 0], problem)]
+    for action in range(1, problem.own.shape[1] - 1):
+        found.append(nearest(_negated(next(shares)), -problem.own[:, action], problem))
+    low, high, below, above, flat = (np.stack(column, axis=1) for column in zip(*found))
+
+    parts = np.full(problem.own.shape, np.nan)
+    parts[:, :-1] = np.where(flat, np.nan, (low + high) / 2)
+    beyond = ((below | above) & ~flat).any(axis=1)
+    fit = Fit.between(mean_where(low, ~flat), mean_where(high, ~flat), beyond, parts)
+    return fit.unless(flat.all(axis=1))
+
+
+def _negated(curve: Curve) -> Curve:
+    return lambda x: -curve(x)
+
+
+def _tie(reach: Array, n: int) -> Array:
+    return np.maximum(TIE * n * reach, 1e-300)
+
+
+def marked(payoffs: Array) -> Array:
+    """The payoffs with 0 in cell ``[0, 0]``, under an extra first row that is 1 only there.
+
+    Summed over a sample, the extra row counts how often the hidden payoff was drawn.
+    """
+    rows = np.zeros((len(payoffs), payoffs.shape[1] + 1, payoffs.shape[2]))
+    rows[:, 1:] = payoffs
+    rows[:, 0, 0], rows[:, 1, 0] = 1, 0
+    return rows
+
+
+def merge(rows: Array, others: Array) -> tuple[Array, Array]:
+    """Drop the profiles never played, and join those that are alike in every one of `rows`.
+
+    Batch entries with fewer profiles left than the rest are padded with unplayed ones.
+    """
+    batch = np.arange(len(rows))[:, None]
+    order = np.lexsort([*np.moveaxis(rows, 1, 0), others == 0])
+    columns, chance = rows[batch, :, order], others[batch, order]
+    new = (columns[:, 1:] != columns[:, :-1]).any(axis=2) & (chance[:, 1:] > 0)
+    group = np.zeros(order.shape, dtype=int)
+    group[:, 1:] = new.cumsum(axis=1)
+    width = int(group.max()) + 1
+
+    slot = batch * width + group
+    merged = np.zeros((len(rows) * width, rows.shape[1]))
+    merged[slot[chance > 0]] = columns[chance > 0]
+    total = np.bincount(slot.ravel(), chance.ravel(), len(merged))
+    return merged.reshape(len(rows), width, -1).transpose(0, 2, 1), total.reshape(-1, width)
+
+
+def count_samples(profiles: int, n: int) -> int:
+    """How many different samples of `n` draws there are, order aside."""
+    return comb(n + profiles - 1, profiles - 1)
+
+
+def check_size(profiles: int, actions: int, n: int) -> None:
+    """Refuse a sample space that would not fit, and name the largest `n` that would."""
+
+    def fits(size: int) -> bool:
+        return count_samples(profiles, size) * (profiles + actions**2) <= MOST_NUMBERS
+
+    if fits(n):
+        return
+    largest = 0
+    for bit in reversed(range(min(n, MOST_NUMBERS).bit_length())):
+        largest += (1 << bit) * fits(largest + (1 << bit))
+    advice = f"lower n to {largest} or less" if largest else "use a game with fewer profiles"
+    raise ValueError(
+        f"n={n} is too large for this game: samples of {profiles} distinct opponent profiles, "
+        f"for {actions} actions, pass the limit of {MOST_NUMBERS:,} numbers; {advice}, "
+        "or use a method that does not sample (qr, qre, ne)"
+    )
+
+
+def sample_sums(rows: Array, others: Array, n: int) -> tuple[Array, Array]:
+    """Every sample's chance, ``[sample, batch]``, and its sums, ``[row, sample, batch]``."""
+    profiles = others.shape[1]
+    small = count_samples(profiles, n) * profiles < 1_000_000
+    counts, log_orderings = (_cached_samples if small else _samples)(profiles, n)
+    chance = np.exp(log_orderings[:, None] + counts @ np.log(np.maximum(others.T, 1e-320)))
+    return chance, counts @ np.ascontiguousarray(rows.transpose(1, 2, 0))
+
+
+def _samples(profiles: int, n: int) -> tuple[Array, Array]:
+    """Each sample's count of every profile, and the log of its multinomial coefficient."""
+    size = count_samples(profiles, n)
+    if profiles == 1:
+        return np.full((1, 1), float(n)), np.zeros(1)
+    bars = chain.from_iterable(combinations(range(n + profiles - 1), profiles - 1))
+    edges = np.fromiter(bars, np.int32, size * (profiles - 1)).reshape(size, -1)
+    counts = np.diff(edges, prepend=np.int32(-1), append=np.int32(n + profiles - 1)) - 1.0
+    return frozen(counts), frozen(gammaln(n + 1) - gammaln(counts + 1).sum(axis=1))
+
+
+_cached_samples = lru_cache(maxsize=16)(_samples)
+
+
+def _batches(payoffs: Array, others: Array, n: int) -> list[slice]:
+    """Runs of rows whose samples fit in memory together."""
+    rows, actions, profiles = payoffs.shape
+    if rows * count_samples(profiles, n) * actions**2 > _BATCH_NUMBERS:
+        profiles = merge(marked(payoffs), others)[1].shape[1]
+    return slices(rows, count_samples(profiles, n) * actions**2, _BATCH_NUMBERS)

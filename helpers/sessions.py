@@ -1,0 +1,107 @@
+"""Sessions: independent groups of people, each playing one game."""
+
+from collections.abc import Iterable, Iterator, Sequence
+from dataclasses import dataclass, replace
+from typing import Any, overload
+
+from .game import Game, Key
+from .play import Play, as_play
+
+
+@dataclass(frozen=True, slots=True, init=False)
+class Session:
+    """One group's play of one game. `play` is a `Play`, or one vector a player."""
+
+    game: Game
+    play: Play
+    name: Key | None
+
+    def __init__(self, game: Game, play: Any, name: Key | None = None) -> None:
+        object.__setattr__(self, "game", as_game(game))
+        object.__setattr__(self, "play", as_play(game.shape, play))
+        object.__setattr__(self, "name", name)
+
+
+class Sessions(Sequence[Session]):
+    """A list of sessions that knows where it came from.
+
+    `source` says what the data are, for captions. `notes` say what a reader left out of a file.
+    A session without a name is numbered by its position, from 1.
+
+    >>> game = Game([[10, 0], [9, 10]], [[8, 18], [9, 8]])
+    >>> sessions = Sessions([Session(game, [[1, 9], [7, 3]]), Session(game, [[3, 7], [5, 5]])])
+    >>> sessions.pooled()[0].play
+    Play([[0.2, 0.8], [0.6, 0.4]], n=20)
+    """
+
+    def __init__(
+        self, sessions: Iterable[Session], source: str = "", notes: Iterable[str] = ()
+    ) -> None:
+        given = list(sessions) if isinstance(sessions, Iterable) else [None]
+        if not all(isinstance(session, Session) for session in given):
+            raise ValueError(
+                "sessions must be a list of Session(game, play), as read_sessions returns"
+            )
+        self._sessions = [
+            replace(session, name=number) if session.name is None else session
+            for number, session in enumerate(given, 1)
+        ]
+        self.source = source
+        self.notes = tuple(notes)
+
+    def by_game(self) -> dict[Game, "Sessions"]:
+        """The sessions of each game, in order of first appearance."""
+        groups: dict[Game, list[Session]] = {}
+        for session in self:
+            groups.setdefault(session.game, []).append(session)
+        return {game: Sessions(group, self.source) for game, group in groups.items()}
+
+    def game_names(self) -> dict[Game, Key]:
+        """What tables call each game: its name, or else the first number not yet taken."""
+        games = list(dict.fromkeys({id(s.game): s.game for s in self}.values()))
+        taken = {game.name for game in games}
+        free = (number for number in range(1, len(games) + 1) if number not in taken)
+        return {game: next(free) if game.name is None else game.name for game in games}
+
+    def pooled(self) -> "Sessions":
+        """One session a game, holding all of that game's play."""
+        names = self.game_names()
+        pooled = (
+            Session(game, Play.pool([session.play for session in group]), names[game])
+            for game, group in self.by_game().items()
+        )
+        return Sessions(pooled, f"{self.source or 'sessions'}, pooled by game")
+
+    @overload
+    def __getitem__(self, index: int) -> Session: ...
+    @overload
+    def __getitem__(self, index: slice) -> "Sessions": ...
+    def __getitem__(self, index: int | slice) -> "Session | Sessions":
+        if isinstance(index, slice):
+            return Sessions(self._sessions[index], f"part of {self.source or 'the sessions'}")
+        return self._sessions[index]
+
+    def __iter__(self) -> Iterator[Session]:
+        return iter(self._sessions)
+
+    def __len__(self) -> int:
+        return len(self._sessions)
+
+    def __repr__(self) -> str:
+        size = f"{len(self)} session(s) of {len(self.game_names())} game(s)"
+        return f"<{size}: {self.source}>" if self.source else f"<{size}>"
+
+
+def as_game(game: Any) -> Game:
+    """What a caller passed as `game`, checked."""
+    if not isinstance(game, Game):
+        raise ValueError(f"game must be a Game, as in Game(row, column); got {type(game).__name__}")
+    return game
+
+
+def as_sessions(sessions: Iterable[Session]) -> Sessions:
+    """What a caller passed as `sessions`, checked."""
+    checked = sessions if isinstance(sessions, Sessions) else Sessions(sessions)
+    if not checked:
+        raise ValueError("sessions is empty")
+    return checked

@@ -1,0 +1,30 @@
+"""A player's own view of a game: a matrix ``[own action, opponents' profile]``.
+
+Every model works on this view, so none of them knows which player it serves or how many
+opponents there are. All arrays have a leading batch axis.
+"""
+
+from collections.abc import Sequence
+
+import numpy as np
+
+from .checks import Array
+
+
+def own_view(table: Array, player: int) -> Array:
+    """From ``[batch, a1, ..., an]`` to ``[batch, own action, opponents' profile]``."""
+    return np.moveaxis(table, player + 1, 1).reshape(len(table), table.shape[player + 1], -1)
+
+
+def opponents(shares: Sequence[Array], player: int) -> Array:
+    """``[batch, profile]``: the chance of each profile if the others choose independently."""
+    product = np.ones((len(shares[0]), 1))
+    for other, own in enumerate(shares):
+        if other != player:
+            product = (product[:, :, None] * own[:, None, :]).reshape(len(own), -1)
+    return product
+
+
+def expected(payoffs: Array, others: Array) -> Array:
+    """``[batch, own action]``: each action's expected payoff."""
+    return np.einsum("bjk,bk->bj", payoffs, others)
