@@ -13,3 +13,10 @@ from .play import Play
 from .scale import ScaleWarning
 from .sessions import Session, Sessions
 from .simulation import simulate
+from . import datasets
+from .analysis import analyze
+from .readers import FileError, read_choices, read_game, read_sessions
+from .report import Report
+from .tables import Table
+
+__all__ = ['METHODS', 'PAPER_METHODS', 'Calibration', 'Estimate', 'FileError', 'Game', 'Play', 'Report', 'ScaleWarning', 'Session', 'Sessions', 'Table', 'analyze', 'calibrate', 'datasets', 'equilibrium', 'estimate', 'evaluate', 'posterior', 'read_choices', 'read_game', 'read_sessions', 'regrets', 'response', 'session_rmse', 'simulate', 'summarize']

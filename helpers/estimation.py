@@ -18,9 +18,6 @@ from .posing import Stack
 from .scale import warn_of_scale
 from .sessions import Session, as_game
 
-MOST_POINTS = 2_000_000
-"""The most grid points that `posterior` lists."""
-
 
 @dataclass(frozen=True)
 class Estimate:
@@ -73,7 +70,8 @@ def estimate(
     `joint` instead. The game's own entry in the cell is never read, and if it is the game's
     only ``nan``, `player` and `cell` may be left out. `bounds` default to the range of the
     known payoffs, widened by half on each side, and `step` to a 2,200th of their width.
-    `params` are the method's: `lam` for qre and qr, `n` for ase and pse.
+    `params` are the method's: `lam` for qre and qr, `n` for ase and pse, and `aversion` and
+    `width` for combined, which is this project's extension of the paper.
 
     >>> game = Game([[10, 0], [9, 10]], [[8, 18], [9, 8]])
     >>> play = [[0.079, 0.921], [0.690, 0.310]]
@@ -133,8 +131,6 @@ def posterior(
     settings = chosen.settings(params)
     task = pose(game, play, joint, player, cell, chosen, bounds, step)
     warn_of_scale(chosen, params, task.span)
-    if task.problem.last[0] >= MOST_POINTS:
-        raise ValueError(f"step is too fine to list: the limit is {MOST_POINTS:,} grid points")
     x = task.problem.grid()
     # Where the cell's column was never played, the uniform prior is all there is.
     return x[0], softmax(np.nan_to_num(chosen.log_weights(task.problem, x, **settings)[0]))
@@ -155,7 +151,7 @@ def pose(
     """Check the arguments of `estimate`, and pose its problem."""
     player, cell = locate(as_game(game), player, cell)
     method.require(game.shape[player], game.players[player])
-    stack = Stack([Session(game, as_play(game.shape, play, joint))])
+    stack = Stack.of([Session(game, as_play(game.shape, play, joint))])
     at = player, np.zeros(1, dtype=int), np.array([np.ravel_multi_index(cell, game.shape)])
     lowest, highest = stack.known_range(*at)
     return Task(stack.pose(*at, bounds, step), player, cell, highest - lowest)

@@ -11,15 +11,12 @@ from . import checks
 from .checks import Array
 from .methods import PAPER_METHODS, Method, lookup
 from .methods.problem import STATUS_NAMES, Problem, slices
-from .posing import Stack
+from .posing import every_payoff
 from .scale import warn_of_scale
 from .sessions import Session, Sessions, as_sessions
 
 Params = Mapping[str, Mapping[str, float]]
 """Parameters by method, as in ``{"qre": {"lam": 2}}``."""
-
-_BATCH_NUMBERS = 16_384
-"""Payoffs in one batch: few enough to stay in the processor's cache."""
 
 
 def evaluate(
@@ -56,7 +53,7 @@ def evaluate(
     truth, value, error, low, high, spread = numbers
     status = np.empty(truth.shape, dtype=np.int8)
     spans = np.empty(counts.sum())
-    for rows, problem, hidden, span in _problems(sessions, counts, bounds, step):
+    for rows, problem, hidden, span in every_payoff(sessions, bounds, step):
         truth[:, rows], spans[rows] = hidden, span
         for i, (method, settings) in enumerate(chosen):
             fit = method.invert(problem, **settings)
@@ -141,37 +138,6 @@ def choose(methods: Sequence[str], params: Params | None) -> list[tuple[Method, 
         raise ValueError(f"params must look like {{'qre': {{'lam': 2}}}}; got {params!r}")
     settings = {name: lookup(name).settings(given) for name, given in params.items()}
     return [(method, settings.get(method.name, dict(method.defaults))) for method in chosen]
-
-
-def _problems(
-    sessions: Sessions, counts: Array, bounds: Any, step: Any
-) -> Iterator[tuple[Array, Problem, Array, Array]]:
-    """Batches of hidden payoffs: their rows in the table, their truths and their games' spans."""
-    starts = counts.cumsum() - counts
-    by_shape: dict[tuple[int, ...], list[int]] = {}
-    for i, session in enumerate(sessions):
-        by_shape.setdefault(session.game.shape, []).append(i)
-    for shape, members in by_shape.items():
-        stack = Stack([sessions[i] for i in members])
-        if np.isnan(stack.payoffs).any():
-            session = sessions[members[np.argwhere(np.isnan(stack.payoffs))[0, 0]]]
-            raise ValueError(
-                f"sessions: {session.game.describe(*session.game.unknown[0])} is unknown in "
-                f"session {session.name}. Scoring needs every true payoff; to infer an unknown "
-                "one, use estimate"
-            )
-        size, first = int(np.prod(shape)), starts[members]
-        for player in range(len(shape)):
-            tasks = range(len(members) * size)
-            for run in slices(len(tasks), size, _BATCH_NUMBERS):
-                which, cells = np.divmod(np.arange(*run.indices(len(tasks))), size)
-                lowest, highest = stack.known_range(player, which, cells)
-                yield (
-                    first[which] + player * size + cells,
-                    stack.pose(player, which, cells, bounds, step),
-                    stack.truth(player, which, cells),
-                    highest - lowest,
-                )
 
 
 def _names(sessions: Sessions, counts: Array) -> dict[str, Array]:

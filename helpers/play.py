@@ -63,16 +63,21 @@ class Play:
     @classmethod
     def pool(cls, plays: Sequence["Play"]) -> "Play":
         """All of `plays` as one: weighted by their numbers of choices, or equally without them."""
-        totals = np.array([play.totals or (0,) * len(play) for play in plays])
-        counted = totals.all()
-        weights = totals if counted else np.ones_like(totals)
+        weights = cls.weights(plays)
         joints = [play.joint for play in plays if play.joint is not None]
         if len(joints) == len(plays):
             pooled = cls.from_joint(np.average(joints, axis=0, weights=weights[:, 0]))
         else:
             pooled = cls(np.average(own, axis=0, weights=w) for own, w in zip(zip(*plays), weights.T))
-        pooled.totals = tuple(totals.sum(axis=0).tolist()) if counted else None
+        counted = all(play.totals for play in plays)
+        pooled.totals = tuple(weights.sum(axis=0).tolist()) if counted else None
         return pooled
+
+    @staticmethod
+    def weights(plays: Sequence["Play"]) -> Array:
+        """``[play, player]``: the numbers of choices, or all 1 if any is not known."""
+        totals = np.array([play.totals or (0,) * len(play) for play in plays])
+        return totals if totals.all() else np.ones_like(totals)
 
     @property
     def shape(self) -> tuple[int, ...]:

@@ -1,14 +1,14 @@
 """From games and play to the batches of hidden payoffs that the methods solve."""
 
-from collections.abc import Sequence
+from collections.abc import Iterator, Sequence
 from typing import Any
 
 import numpy as np
 
 from . import checks
 from .checks import Array
-from .methods.problem import Problem
-from .sessions import Session
+from .methods.problem import Problem, slices
+from .sessions import Session, Sessions
 from .views import opponents, own_view
 
 GRID_STEPS = 2200
@@ -16,21 +16,29 @@ GRID_STEPS = 2200
 
 MOST_STEPS = 10**9
 
+_BATCH_NUMBERS = 16_384
+"""Payoffs in one batch: few enough to stay in the processor's cache."""
+
 
 class Stack:
     """Sessions whose games have one shape, as arrays with the session first."""
 
-    def __init__(self, sessions: Sequence[Session]) -> None:
-        plays = [session.play for session in sessions]
-        self.shape = sessions[0].game.shape
-        self.payoffs = np.array([session.game.payoffs for session in sessions])
-        self.shares = [np.array(own) for own in zip(*(play.shares for play in plays))]
-        observed = any(play.joint is not None for play in plays)
-        self.joint = np.array([play.profiles() for play in plays]) if observed else None
-
+    def __init__(self, payoffs: Array, shares: list[Array], joint: Array | None) -> None:
+        self.payoffs, self.shares, self.joint = payoffs, shares, joint
+        self.shape = payoffs.shape[2:]
         # The two lowest and two highest payoffs: enough to find the range without any one cell.
-        flat = self.payoffs.reshape(len(sessions), -1)
+        flat = self.payoffs.reshape(len(payoffs), -1)
         self._lowest, self._highest = np.sort(flat)[:, :2], -np.sort(-flat)[:, :2]
+
+    @classmethod
+    def of(cls, sessions: Sequence[Session]) -> "Stack":
+        plays = [session.play for session in sessions]
+        observed = any(play.joint is not None for play in plays)
+        return cls(
+            np.array([session.game.payoffs for session in sessions]),
+            [np.array(own) for own in zip(*(play.shares for play in plays))],
+            np.array([play.profiles() for play in plays]) if observed else None,
+        )
 
     def truth(self, player: int, sessions: Array, cells: Array) -> Array:
         """The payoffs themselves. `cells` are positions in the flattened payoff array."""
@@ -68,6 +76,42 @@ class Stack:
         else:
             lo, hi = (np.full(len(cells), bound) for bound in checks.interval(bounds))
         return Problem(payoffs, own, others, joint, lo, hi, *_grid(hi - lo, step))
+
+
+def every_payoff(
+    sessions: Sessions, bounds: Any, step: Any
+) -> Iterator[tuple[Array, Problem, Array, Array]]:
+    """Hide each payoff in turn, in batches.
+
+    With each batch come its rows (by session, then player, then cell), its true payoffs and
+    the spans of its known ones.
+    """
+    counts = np.array([session.game.payoffs.size for session in sessions])
+    starts = counts.cumsum() - counts
+    by_shape: dict[tuple[int, ...], list[int]] = {}
+    for i, session in enumerate(sessions):
+        by_shape.setdefault(session.game.shape, []).append(i)
+    for shape, members in by_shape.items():
+        stack = Stack.of([sessions[i] for i in members])
+        if np.isnan(stack.payoffs).any():
+            session = sessions[members[np.argwhere(np.isnan(stack.payoffs))[0, 0]]]
+            raise ValueError(
+                f"sessions: {session.game.describe(*session.game.unknown[0])} is unknown in "
+                f"session {session.name}. Scoring needs every true payoff; to infer an unknown "
+                "one, use estimate"
+            )
+        size, first = int(np.prod(shape)), starts[members]
+        for player in range(len(shape)):
+            tasks = range(len(members) * size)
+            for run in slices(len(tasks), size, _BATCH_NUMBERS):
+                which, cells = np.divmod(np.arange(*run.indices(len(tasks))), size)
+                lowest, highest = stack.known_range(player, which, cells)
+                yield (
+                    first[which] + player * size + cells,
+                    stack.pose(player, which, cells, bounds, step),
+                    stack.truth(player, which, cells),
+                    highest - lowest,
+                )
 
 
 def _first(chosen: Array, count: int) -> Array:

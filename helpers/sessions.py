@@ -89,7 +89,7 @@ class Sessions(Sequence[Session]):
 
     def __repr__(self) -> str:
         size = f"{len(self)} session(s) of {len(self.game_names())} game(s)"
-        return f"<{size}: {self.source}>" if self.source else f"<{size}>"
+        return "\n".join([f"<{size}: {self.source}>" if self.source else f"<{size}>", *self.notes])
 
 
 def as_game(game: Any) -> Game:

@@ -8,6 +8,7 @@ from .. import checks
 from ..checks import Array
 from . import (
     action_sampling,
+    combined,
     impulse_balance,
     nash,
     payoff_sampling,
@@ -77,6 +78,8 @@ METHODS = {
         Method("qre", "quantal response", quantal_response.invert, {"lam": 1.05},
                quantal_response.response),
         Method("ne", "Nash", nash.invert, residual=nash.residual),
+        Method("combined", "combined (this project's extension)", combined.invert,
+               combined.DEFAULTS, log_weights=combined.log_weights),
     ]
 }  # fmt: skip
 

@@ -5,7 +5,7 @@ import numpy as np
 from ..checks import Array
 from ..views import expected
 from .inversion import nearest
-from .problem import Fit, Problem
+from .problem import Fit, Problem, batch_last
 
 
 def transformed(payoffs: Array) -> Array:
@@ -43,9 +43,9 @@ def invert(problem: Problem) -> Fit:
     The imbalance never falls as the hidden payoff rises, even where that moves the security
     level, so one bisection covers all of the paper's cases.
     """
-    # With the batch contiguous in memory, NumPy reduces over the short axes far faster.
+    rows = np.arange(len(problem))
     payoffs, others, own = (
-        np.array(array, order="F") for array in (problem.payoffs, problem.others, problem.own)
+        batch_last(array, rows) for array in (problem.payoffs, problem.others, problem.own)
     )
     reach = problem.reach()
 

@@ -1,6 +1,6 @@
 """What every method is given, a `Problem`, and what it returns, a `Fit`. Both are batches."""
 
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 from dataclasses import dataclass, fields
 from enum import IntEnum
 
@@ -8,6 +8,9 @@ import numpy as np
 
 from ..checks import Array
 from ..views import expected
+
+MOST_POINTS = 2_000_000
+"""The largest grid that is ever listed point by point."""
 
 
 class Status(IntEnum):
@@ -49,7 +52,22 @@ class Problem:
 
     def grid(self) -> Array:
         """``[batch, point]``: every grid point. A row with fewer points repeats its last one."""
-        return self.at(np.minimum(np.arange(self.last.max() + 1)[:, None], self.last)).T
+        if self.last.max() >= MOST_POINTS:
+            raise ValueError(f"step is too fine: the limit here is {MOST_POINTS:,} grid points")
+        index = np.minimum(np.arange(self.last.max() + 1)[:, None], self.last)
+        return np.ascontiguousarray(self.at(index).T)
+
+    def sweep(self, function: Callable[[Array, Array, Array], Array], x: Array) -> Array:
+        """``function(payoffs, others, own)`` with each of ``x[batch, point]`` in the hidden cell."""
+        values = np.empty(x.size)
+        for run in slices(x.size, self.payoffs[0].size, 65_536):
+            rows = np.arange(*run.indices(x.size)) // x.shape[1]
+            payoffs, others, own = (
+                batch_last(array, rows) for array in (self.payoffs, self.others, self.own)
+            )
+            payoffs[:, 0, 0] = x.ravel()[run]
+            values[run] = function(payoffs, others, own)
+        return values.reshape(x.shape)
 
     def reach(self) -> Array:
         """The largest magnitude of a payoff or a bound, which sets the size of rounding errors."""
@@ -122,6 +140,11 @@ class Fit:
             several = np.isfinite(self.parts).sum(axis=1) > 1
             spread[several] = np.nanstd(self.parts[several], axis=1)
         return spread
+
+
+def batch_last(array: Array, rows: Array) -> Array:
+    """A copy of `rows` with the batch contiguous in memory, so that short axes reduce fast."""
+    return array.T.take(rows, axis=-1).T
 
 
 def mean_where(values: Array, kept: Array) -> Array:

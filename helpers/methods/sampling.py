@@ -28,6 +28,10 @@ MOST_NUMBERS = 30_000_000
 _BATCH_NUMBERS = 1_000_000
 
 
+class TooLarge(ValueError):
+    """The sample space passes `MOST_NUMBERS`."""
+
+
 def response(curves: Curves, payoffs: Array, others: Array, n: int) -> Array:
     """``[batch, own action]``: the chance that each action looks best in a sample."""
     tie = _tie(abs(payoffs).max(axis=(1, 2)), n)
@@ -115,7 +119,7 @@ def check_size(profiles: int, actions: int, n: int) -> None:
     for bit in reversed(range(min(n, MOST_NUMBERS).bit_length())):
         largest += (1 << bit) * fits(largest + (1 << bit))
     advice = f"lower n to {largest} or less" if largest else "use a game with fewer profiles"
-    raise ValueError(
+    raise TooLarge(
         f"n={n} is too large for this game: samples of {profiles} distinct opponent profiles, "
         f"for {actions} actions, pass the limit of {MOST_NUMBERS:,} numbers; {advice}, "
         "or use a method that does not sample (qr, qre, ne)"

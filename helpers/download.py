@@ -1,0 +1,59 @@
+"""Find a third-party data file, on disk or at its pinned address, and verify it."""
+
+import hashlib
+import os
+from dataclasses import dataclass
+from pathlib import Path
+
+TIMEOUT = 4
+"""Seconds to wait for the server."""
+
+
+class DataUnavailable(FileNotFoundError):
+    """A data file is not on this machine and could not be downloaded."""
+
+
+class ChecksumError(ValueError):
+    """A data file is not the one that was pinned."""
+
+
+@dataclass(frozen=True)
+class Remote:
+    name: str
+    url: str
+    sha256: str
+
+
+def fetch(remote: Remote) -> Path:
+    """The file from ``HELPERS_DATA_DIR``, else the user's cache, else a download into the cache.
+
+    ``HELPERS_OFFLINE=1`` forbids the download.
+    """
+    import pooch
+
+    cache = Path(pooch.os_cache("behavioral-econometrics"))
+    local = os.environ.get("HELPERS_DATA_DIR")
+    for folder in [Path(local).expanduser(), cache] if local else [cache]:
+        if (path := folder / remote.name).is_file():
+            found = hashlib.sha256(path.read_bytes()).hexdigest()
+            if found != remote.sha256:
+                raise ChecksumError(
+                    f"{path} has the wrong checksum: its sha256 is {found}, not {remote.sha256}. "
+                    f"Replace it with the file at {remote.url}"
+                )
+            return path
+
+    why = "HELPERS_OFFLINE forbids a download"
+    if os.environ.get("HELPERS_OFFLINE", "").lower() in ("", "0", "false", "no"):
+        pooch.get_logger().setLevel("WARNING")
+        downloader = pooch.HTTPDownloader(timeout=TIMEOUT)
+        try:
+            return Path(pooch.retrieve(remote.url, remote.sha256, remote.name, cache, downloader=downloader))
+        except OSError as error:
+            why = f"the download failed ({type(error).__name__})"
+        except ValueError as error:
+            raise ChecksumError(f"{remote.url} has the wrong checksum: {error}") from None
+    raise DataUnavailable(
+        f"{remote.name} was not found, and {why}. Get it from {remote.url} and put it in "
+        f"{cache}, or in a folder that the environment variable HELPERS_DATA_DIR names."
+    )

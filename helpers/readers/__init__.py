@@ -1,0 +1,88 @@
+"""Read games and play from the files that people and lab software write (docs/input-files.md)."""
+
+from collections.abc import Mapping, Sequence
+from typing import Any
+
+from ..game import Game
+from ..sessions import Sessions, as_game
+from . import choice_log, otree, ztree
+from .nfg import is_nfg, read_nfg
+from .payoff_table import read_payoff_table
+from .session_table import read_sessions
+from .source import FileError, FilePath, Source
+from .table import Table, lacking
+from .tally import FIELDS, Coding, tally
+
+__all__ = ["FileError", "read_choices", "read_game", "read_sessions"]
+
+
+def read_game(
+    path: FilePath,
+    *,
+    sheet: str | None = None,
+    decimal: str | None = None,
+    encoding: str | None = None,
+) -> Game:
+    """Read a game from Gambit's ``.nfg`` or from a payoff table, CSV or xlsx.
+
+    A payoff written ``x`` or ``?`` is unknown. `Game.hide` hides one by its action labels.
+
+    >>> from helpers import datasets
+    >>> read_game(datasets.example("game.nfg")).hide("Matcher", ("Heads", "Heads"))
+           Heads   Tails
+    Heads   x, 2   2, 10
+    Tails  4, 12   10, 4
+    """
+    source = Source(path, encoding)
+    return read_nfg(source) if is_nfg(source) else read_payoff_table(source, sheet, decimal)
+
+
+def read_choices(
+    path: FilePath,
+    game: Game | FilePath,
+    choice: str | None = None,
+    *,
+    columns: Mapping[str, str] | None = None,
+    codes: Sequence[Any] | None = None,
+    roles: Sequence[Any] | None = None,
+    unplayed: Sequence[Any] = (),
+    where: Mapping[str, Any] | None = None,
+    sheet: str | None = None,
+    encoding: str | None = None,
+) -> Sessions:
+    """Read single decisions in `game` from a choice log, an oTree export or a z-Tree file.
+
+    The layout is recognized from the content. The sessions hold joint counts, and their `notes`
+    say what was left out.
+
+    - `choice`: the column, oTree field or z-Tree variable that holds the action.
+    - `columns`: the file's names for any of session, round, group, player and action.
+    - `codes`: how the file writes the actions, in the game's order, if not by their labels:
+      one list for all players, or a list for each.
+    - `roles`: how it writes the players, if not by their labels or numbers.
+    - `unplayed`: values that mean "no choice", as an empty cell does.
+    - `where`: keep only the rows with these values, as in ``{"treatment": 2}``.
+
+    >>> from helpers import datasets
+    >>> read_choices(datasets.example("choices.csv"), datasets.example("game.csv"))
+    <3 session(s) of 1 game(s): simulated_choices.csv (choice log)>
+    """
+    if isinstance(game, str) or hasattr(game, "__fspath__"):
+        game = read_game(game)  # type: ignore[arg-type]
+    named = {**(columns or {}), **({"action": choice} if choice else {})}
+    if wrong := [field for field in named if field not in FIELDS]:
+        raise ValueError(f"columns may name {', '.join(FIELDS)}; got {wrong[0]!r}")
+    if isinstance(unplayed, str | int):
+        unplayed = [unplayed]
+    source, where = Source(path, encoding), where or {}
+
+    def missing(cells: list[str], _: list[str]) -> list[str]:
+        return [] if otree.is_header(cells) else lacking(cells, *choice_log.required(named))
+
+    if rows := ztree.find_rows(source, sheet):
+        decisions = ztree.decisions(source, rows, named, where)
+    else:
+        table = Table(source, missing, sheet)
+        layout = otree if otree.is_header(table.header) else choice_log
+        decisions = layout.decisions(table, named, where)
+    return tally(source, decisions, as_game(game), Coding(codes, roles, unplayed))

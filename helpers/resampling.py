@@ -1,0 +1,43 @@
+"""Bootstrap draws of one game's pooled play."""
+
+import numpy as np
+
+from .checks import Array
+from .play import Play
+from .posing import Stack
+from .sessions import Sessions
+
+
+def over_sessions(sessions: Sessions, count: int, rng: np.random.Generator) -> Stack:
+    """Draw whole sessions with replacement, and pool each draw as `Play.pool` does."""
+    plays = [session.play for session in sessions]
+    times = rng.multinomial(len(plays), np.full(len(plays), 1 / len(plays)), size=count)
+    sizes = Play.weights(plays)
+
+    def pooled(values: list[Array], player: int) -> Array:
+        weights = times * sizes[:, player]
+        return np.tensordot(weights / weights.sum(axis=1, keepdims=True), np.array(values), 1)
+
+    joints = [play.joint for play in plays if play.joint is not None]
+    joint = pooled(joints, 0) if len(joints) == len(plays) else None
+    return _stack(sessions, [pooled(list(own), i) for i, own in enumerate(zip(*plays))], joint)
+
+
+def over_choices(sessions: Sessions, count: int, rng: np.random.Generator) -> Stack:
+    """Draw one session's rounds with replacement, as if they were independent."""
+    play = sessions[0].play
+    assert play.totals is not None
+    if play.joint is None:
+        draws = [rng.multinomial(n, own, size=count) / n for own, n in zip(play, play.totals)]
+        return _stack(sessions, draws, None)
+    rounds = play.totals[0]
+    joint = rng.multinomial(rounds, play.joint.ravel(), size=count).reshape(-1, *play.shape) / rounds
+    axes = set(range(1, joint.ndim))
+    return _stack(sessions, [joint.sum(axis=tuple(axes - {i})) for i in sorted(axes)], joint)
+
+
+def _stack(sessions: Sessions, shares: list[Array], joint: Array | None) -> Stack:
+    payoffs = sessions[0].game.payoffs
+    # Rescaled, so that an action that was always played has a share of exactly 1.
+    shares = [own / own.sum(axis=1, keepdims=True) for own in shares]
+    return Stack(np.broadcast_to(payoffs, (len(shares[0]), *payoffs.shape)), shares, joint)

@@ -1,0 +1,140 @@
+"""A captioned table as text, HTML, Markdown, LaTeX or CSV. Labels stay text in every one."""
+
+import csv
+import io
+import re
+import textwrap
+from collections.abc import Callable
+from dataclasses import dataclass
+from numbers import Integral, Real
+from pathlib import Path
+from typing import Any
+
+import pandas as pd
+
+from .display import html_text
+from .files import write_whole
+
+_LATEX = {
+    **{sign: f"\\{sign}" for sign in "&%$#_{}"},
+    **{sign: f"{{{sign}}}" for sign in "[]*"},  # each would bind to the line break before it
+    "\\": r"\textbackslash{}",
+    "~": r"\textasciitilde{}",
+    "^": r"\textasciicircum{}",
+    "<": r"\textless{}",
+    ">": r"\textgreater{}",
+    "|": r"\textbar{}",
+}
+
+
+@dataclass(frozen=True, eq=False)
+class Table:
+    """A frame for display. Its caption names its `source`, so no table hides what it rests on.
+
+    >>> Table(pd.DataFrame({"rmse": [2.3157]}, ["qr"]), "Errors.", "simulated play")
+    Errors. Data: simulated play.
+        rmse
+    qr  2.32
+    """
+
+    frame: pd.DataFrame
+    title: str = ""
+    source: str = ""
+    digits: int = 2
+    index: bool = True
+
+    @property
+    def caption(self) -> str:
+        return f"{self.title} Data: {self.source}.".strip() if self.source else self.title
+
+    def text(self) -> str:
+        rows = self._cells(_printable)
+        sizes = [max(map(len, column)) for column in zip(*rows)]
+        pads = [str.ljust if left else str.rjust for left in self._left()]
+        lines = ["  ".join(p(c, n) for p, c, n in zip(pads, row, sizes)).rstrip() for row in rows]
+        return "\n".join([*textwrap.wrap(_printable(self.caption), 100), *lines])
+
+    def html(self) -> str:
+        sides = ["left" if left else "right" for left in self._left()]
+        head, *body = (
+            "<tr>"
+            + "".join(f'<{tag} style="text-align:{s}">{c}</{tag}>' for s, c in zip(sides, row))
+            + "</tr>"
+            for i, row in enumerate(self._cells(html_text))
+            for tag in ["td" if i else "th"]
+        )
+        return (
+            (f"<p><em>{html_text(self.caption)}</em></p>" if self.caption else "")
+            + f'<table style="margin-left:0"><thead>{head}</thead><tbody>{"".join(body)}</tbody></table>'
+        )
+
+    def markdown(self) -> str:
+        head, *body = self._cells(_markdown)
+        rule = ["---" if left else "---:" for left in self._left()]
+        lines = [f"| {' | '.join(row)} |\n" for row in [head, rule, *body]]
+        return (f"{_markdown(self.caption)}\n\n" if self.caption else "") + "".join(lines)
+
+    def latex(self) -> str:
+        head, *body = (" & ".join(row) + r" \\" for row in self._cells(_latex))
+        columns = "".join("l" if left else "r" for left in self._left())
+        lines = [r"\begin{table}", r"\centering", rf"\caption{{{_latex(self.caption)}}}"]
+        lines += [rf"\begin{{tabular}}{{{columns}}}", r"\hline", head, r"\hline", *body, r"\hline"]
+        return "\n".join([*lines, r"\end{tabular}", r"\end{table}", ""])
+
+    def csv(self) -> str:
+        """Without the caption. A label that a spreadsheet would run gets an apostrophe first."""
+        text = io.StringIO()
+        csv.writer(text, lineterminator="\n").writerows(self._cells(_inert, missing=""))
+        return text.getvalue()
+
+    def save(self, path: str | Path) -> None:
+        """Write the table, whole or not at all, in the format that the file's suffix names."""
+        formats = {".csv": self.csv, ".md": self.markdown, ".tex": self.latex, ".html": self.html}
+        suffix = Path(path).suffix.lower()
+        if suffix not in formats:
+            raise ValueError(f"{path}: a table's file must end in one of {', '.join(formats)}")
+        declaration = '<meta charset="utf-8">\n' if suffix == ".html" else ""
+        write_whole(path, (declaration + formats[suffix]()).encode())
+
+    __repr__ = text
+    _repr_html_ = html
+
+    def _columns(self) -> list[tuple[Any, list[Any]]]:
+        index = self.frame.index
+        levels = [(name or "", list(index.get_level_values(i))) for i, name in enumerate(index.names)]
+        return levels * self.index + [(name, list(column)) for name, column in self.frame.items()]
+
+    def _left(self) -> list[bool]:
+        """Words are aligned left, and numbers right."""
+        return [
+            any(isinstance(value, str) and not re.match(r"[-+]?\d|$", value) for value in values)
+            for _, values in self._columns()
+        ]
+
+    def _cells(self, escape: Callable[[str], str], missing: str = "-") -> list[list[str]]:
+        def cell(value: Any) -> str:
+            if isinstance(value, Integral):
+                return str(value)
+            if isinstance(value, Real):
+                return missing if pd.isna(value) else f"{float(value):z.{self.digits}f}"
+            return escape(str(value))
+
+        columns = ([escape(str(name)), *map(cell, values)] for name, values in self._columns())
+        return [list(row) for row in zip(*columns)]
+
+
+def _printable(text: str) -> str:
+    return "".join(c if c.isprintable() else " " for c in text)
+
+
+def _markdown(text: str) -> str:
+    return re.sub(r"[\\`*_\[\]<>|$&~]", r"\\\g<0>", _printable(text))
+
+
+def _latex(text: str) -> str:
+    return "".join(_LATEX.get(c, c) for c in _printable(text))
+
+
+def _inert(text: str) -> str:
+    # A spreadsheet set to another locale cuts cells at semicolons.
+    return re.sub(r'(^|;)(?=[\s"]*[=+\-@])', r"\1'", _printable(text))
