@@ -78,9 +78,13 @@ def analyze(
         table = pd.concat(_rows(group, name, fit, intervals[name]) for name, fit in fits.items())
         table.insert(1, "game", names[game])
         table.insert(2, "payoff", game.describe(hidden.player, hidden.cell))
-        tables.append(table.assign(lower_bound=problem.lo[0], upper_bound=problem.hi[0], step=problem.step[0]))
+        tables.append(
+            table.assign(lower_bound=problem.lo[0], upper_bound=problem.hi[0], step=problem.step[0])
+        )
         remarks += findings(tables[-1], group, problem[-1:], resamples > 0)
-        notes += [f"Game {names[game]}: {remark}" if len(names) > 1 else remark for remark in remarks]
+        notes += [
+            f"Game {names[game]}: {remark}" if len(names) > 1 else remark for remark in remarks
+        ]
 
     table = pd.concat(tables, ignore_index=True)
     is_pooled = table.pop("is_pooled")

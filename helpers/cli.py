@@ -20,7 +20,7 @@ from .sessions import Sessions
 from .table1 import table1
 from .tables import Table
 
-_CHOICE_OPTIONS = ("choice", "columns", "codes", "roles", "unplayed", "where")
+_CHOICE_OPTIONS = ("choice", "columns", "codes", "roles", "unplayed", "where", "skip_incomplete")
 
 
 def main(argv: Sequence[str] | None = None) -> int:
@@ -50,7 +50,9 @@ def _table1(args: argparse.Namespace) -> None:
     for note in sessions.notes:
         _notice(note)
     if bounds is None:
-        _notice("No --bounds were given: each estimate uses its game's known range, widened by half on each side.")
+        _notice(
+            "No --bounds were given: each estimate uses its game's known range, widened by half on each side."
+        )
     plain, shown = Table(summary, digits=6), table1(summary)
     if args.output:
         labelled = Table(summary.assign(data=sessions.source), digits=6)
@@ -62,8 +64,12 @@ def _estimate(args: argparse.Namespace) -> None:
     if args.plot:
         try:
             from . import plots
+
+            plots.use_style()
         except ImportError:
-            raise ValueError("--plot needs matplotlib and seaborn: pip install matplotlib seaborn") from None
+            raise ValueError(
+                "--plot needs matplotlib and seaborn: pip install matplotlib seaborn"
+            ) from None
     sessions = _read(args)
     game = sessions[0].game
     cell = args.cell
@@ -87,7 +93,11 @@ def _estimate(args: argparse.Namespace) -> None:
         rows.save(args.output)
     if args.plot:
         plots.save(plots.estimates(report), args.plot)
-    print(rows.csv() if args.csv else "\n\n".join(map(repr, report.tables())) + "\n", end="", flush=True)
+    print(
+        rows.csv() if args.csv else "\n\n".join(map(repr, report.tables())) + "\n",
+        end="",
+        flush=True,
+    )
     for note in report.notes:
         _notice(note)
 
@@ -96,7 +106,9 @@ def _read(args: argparse.Namespace) -> Sessions:
     text = {"sheet": args.sheet, "encoding": args.encoding}
     if args.game is None:
         if given := [name for name in _CHOICE_OPTIONS if getattr(args, name)]:
-            raise ValueError(f"--{given[0]} is for a file of single decisions, which needs --game")
+            raise ValueError(
+                f"--{given[0].replace('_', '-')} is for a file of single decisions, which needs --game"
+            )
         if args.file is None:
             return datasets.sessions_or_averages()
         return read_sessions(args.file, decimal=args.decimal, **text)
@@ -112,6 +124,7 @@ def _read(args: argparse.Namespace) -> Sessions:
         roles=args.roles.split(",") if args.roles else None,
         unplayed=args.unplayed or (),
         where=_pairs(args.where, "--where"),
+        skip_incomplete=args.skip_incomplete,
         **text,
     )
 
@@ -156,13 +169,19 @@ def _parser() -> argparse.ArgumentParser:
     )
     commands = parser.add_subparsers(required=True, metavar="{table1,estimate}")
 
-    table = commands.add_parser("table1", help="hide each known payoff in turn and score the methods")
-    table.add_argument("file", nargs="?", type=Path, metavar="FILE", help="default: the 108 sessions")
+    table = commands.add_parser(
+        "table1", help="hide each known payoff in turn and score the methods"
+    )
+    table.add_argument(
+        "file", nargs="?", type=Path, metavar="FILE", help="default: the 108 sessions"
+    )
     table.set_defaults(command=_table1)
     _add_shared(table)
 
     one = commands.add_parser("estimate", help="estimate the unknown payoff of your experiment")
-    one.add_argument("file", type=Path, metavar="FILE", help="a session table, or decisions with --game")
+    one.add_argument(
+        "file", type=Path, metavar="FILE", help="a session table, or decisions with --game"
+    )
     one.set_defaults(command=_estimate)
     _add_shared(one)
     add = one.add_argument_group("the estimate").add_argument
@@ -180,7 +199,12 @@ def _add_shared(parser: argparse.ArgumentParser) -> None:
     add = parser.add_argument
     add("--bounds", nargs=2, type=float, metavar=("LO", "HI"), help="the range that is searched")
     add("--step", type=float, help="of the grid (default: a 2,200th of the bounds)")
-    add("--methods", metavar="METHOD", help=f"some of {', '.join(METHODS)} (an extension)", **several)
+    add(
+        "--methods",
+        metavar="METHOD",
+        help=f"some of {', '.join(METHODS)} (an extension)",
+        **several,
+    )
     add("--param", metavar="METHOD.NAME=VALUE", help="as in qre.lam=0.2 ase.n=6", **several)
     add("--csv", action="store_true", help="print CSV")
     add("--output", type=Path, metavar="FILE", help="also write .csv, .md, .tex or .html")
@@ -189,10 +213,16 @@ def _add_shared(parser: argparse.ArgumentParser) -> None:
     add("--game", type=Path, metavar="FILE", help="the game: .nfg, or a payoff table")
     add("--choice", metavar="FIELD", help="the column or field that holds the action")
     add("--columns", metavar="FIELD=NAME", help="as in round=Period player=Type", **several)
-    add("--codes", metavar="A,B", help="the file's action codes in order, for all or for each", **several)
+    add(
+        "--codes",
+        metavar="A,B",
+        help="the file's action codes in order, for all or for each",
+        **several,
+    )
     add("--roles", metavar="A,B", help="the file's names for the players, in order")
     add("--unplayed", metavar="VALUE", help="values that mean no choice", **several)
     add("--where", metavar="COLUMN=VALUE", help="keep only these rows", **several)
+    add("--skip-incomplete", action="store_true", help="leave out groups that lack a player's row")
 
     add = parser.add_argument_group("if an error asks for them").add_argument
     add("--sheet", help="the workbook's sheet")

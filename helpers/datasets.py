@@ -111,7 +111,9 @@ def rock_paper_scissors_dumb() -> dict[str, Game]:
         "stable": [[60, 0, 150, 20], [150, 60, 0, 20], [0, 150, 60, 20], [90, 90, 90, 0]],
     }
     actions = [["Rock", "Paper", "Scissors", "Dumb"]] * 2
-    return {name: Game(u, np.transpose(u), actions=actions, name=name) for name, u in payoffs.items()}
+    return {
+        name: Game(u, np.transpose(u), actions=actions, name=name) for name, u in payoffs.items()
+    }
 
 
 def volunteers_dilemma(players: int) -> Game:
@@ -128,7 +130,9 @@ def volunteers_dilemma(players: int) -> Game:
 
 def example(name: str) -> Path:
     """The path of a simulated example file, such as ``"sessions.csv"``."""
-    files = {p.name.removeprefix("simulated_"): p for p in sorted(FOLDER.glob("examples/simulated_*"))}
+    files = {
+        p.name.removeprefix("simulated_"): p for p in sorted(FOLDER.glob("examples/simulated_*"))
+    }
     if name not in files:
         raise ValueError(f"name must be one of {', '.join(files)}; got {name!r}")
     return files[name]

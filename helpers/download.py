@@ -48,7 +48,9 @@ def fetch(remote: Remote) -> Path:
         pooch.get_logger().setLevel("WARNING")
         downloader = pooch.HTTPDownloader(timeout=TIMEOUT)
         try:
-            return Path(pooch.retrieve(remote.url, remote.sha256, remote.name, cache, downloader=downloader))
+            return Path(
+                pooch.retrieve(remote.url, remote.sha256, remote.name, cache, downloader=downloader)
+            )
         except OSError as error:
             why = f"the download failed ({type(error).__name__})"
         except ValueError as error:

@@ -146,7 +146,14 @@ class Task(NamedTuple):
 
 
 def pose(
-    game: Game, play: Any, joint: Any, player: Any, cell: Any, method: Method, bounds: Any, step: Any
+    game: Game,
+    play: Any,
+    joint: Any,
+    player: Any,
+    cell: Any,
+    method: Method,
+    bounds: Any,
+    step: Any,
 ) -> Task:
     """Check the arguments of `estimate`, and pose its problem."""
     player, cell = locate(as_game(game), player, cell)
@@ -182,7 +189,9 @@ def locate(game: Game, player: Any = None, cell: Any = None) -> tuple[int, tuple
 def explain(status: int, problem: Problem) -> str:
     """The status of a batch of one, in plain words."""
     if status == Status.INTERVAL:
-        return "every payoff from low to high fits the play equally well; the estimate is the middle"
+        return (
+            "every payoff from low to high fits the play equally well; the estimate is the middle"
+        )
     if status == Status.BOUND:
         return "the play points beyond the bounds, so the estimate depends on where they are set"
     if status == Status.UNIDENTIFIED and not problem.joint[0, :, 0].any():

@@ -143,7 +143,9 @@ def choose(methods: Sequence[str], params: Params | None) -> list[tuple[Method, 
 def _names(sessions: Sessions, counts: Array) -> dict[str, Array]:
     """The session, game, player and cell of each hidden payoff, in the table's order."""
     game_names = sessions.game_names()
-    name_of = {key: game_names[game] for key, game in {id(s.game): s.game for s in sessions}.items()}
+    name_of = {
+        key: game_names[game] for key, game in {id(s.game): s.game for s in sessions}.items()
+    }
     places = {}
     for shape in {session.game.shape for session in sessions}:
         cells = np.fromiter(np.ndindex(*shape), dtype=object)

@@ -116,7 +116,8 @@ class Game:
     def __eq__(self, other: object) -> bool:
         return (
             isinstance(other, Game)
-            and (self.name, self.players, self.actions) == (other.name, other.players, other.actions)
+            and (self.name, self.players, self.actions)
+            == (other.name, other.players, other.actions)
             and np.array_equal(self._payoffs, other._payoffs, equal_nan=True)
         )
 

@@ -68,7 +68,9 @@ class Play:
         if len(joints) == len(plays):
             pooled = cls.from_joint(np.average(joints, axis=0, weights=weights[:, 0]))
         else:
-            pooled = cls(np.average(own, axis=0, weights=w) for own, w in zip(zip(*plays), weights.T))
+            pooled = cls(
+                np.average(own, axis=0, weights=w) for own, w in zip(zip(*plays), weights.T)
+            )
         counted = all(play.totals for play in plays)
         pooled.totals = tuple(weights.sum(axis=0).tolist()) if counted else None
         return pooled

@@ -67,7 +67,9 @@ class Report:
         return " ".join(f"{name}={value:g}" for name, value in self.params[method].items())
 
     def __repr__(self) -> str:
-        notes = [textwrap.fill(n, 100, initial_indent="- ", subsequent_indent="  ") for n in self.notes]
+        notes = [
+            textwrap.fill(n, 100, initial_indent="- ", subsequent_indent="  ") for n in self.notes
+        ]
         return "\n\n".join([*map(repr, self.tables()), "\n".join(notes)]).strip()
 
     def _repr_html_(self) -> str:
@@ -118,13 +120,17 @@ def findings(table: pd.DataFrame, group: Sessions, pooled: Problem, resampled: b
         counts = rows["method"][rows["status"] == status].value_counts(sort=False)
         if len(counts):
             listed = ", ".join(f"{method} {count}" for method, count in counts.items())
-            notes.append(f"Status {status}, of {len(group)} session(s): {listed}. There, {meaning}.")
+            notes.append(
+                f"Status {status}, of {len(group)} session(s): {listed}. There, {meaning}."
+            )
     if len(wide := pool["method"][pool["high"] - pool["low"] > WIDE * width]):
         notes.append(
             f"The data say little under {', '.join(wide)}: the interval spans over {WIDE:.0%} of the bounds."
         )
     if (gap := pool["estimate"].max() - pool["estimate"].min()) > WIDE * width:
-        notes.append(f"The methods disagree by {gap:.3g}, so the answer rests on the model of play.")
+        notes.append(
+            f"The methods disagree by {gap:.3g}, so the answer rests on the model of play."
+        )
     if resampled:
         notes.append(_about_the_interval(group))
     if "combined" in set(pool["method"]):

@@ -31,7 +31,9 @@ def over_choices(sessions: Sessions, count: int, rng: np.random.Generator) -> St
         draws = [rng.multinomial(n, own, size=count) / n for own, n in zip(play, play.totals)]
         return _stack(sessions, draws, None)
     rounds = play.totals[0]
-    joint = rng.multinomial(rounds, play.joint.ravel(), size=count).reshape(-1, *play.shape) / rounds
+    joint = (
+        rng.multinomial(rounds, play.joint.ravel(), size=count).reshape(-1, *play.shape) / rounds
+    )
     axes = set(range(1, joint.ndim))
     return _stack(sessions, [joint.sum(axis=tuple(axes - {i})) for i in sorted(axes)], joint)
 

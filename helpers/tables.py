@@ -101,7 +101,9 @@ class Table:
 
     def _columns(self) -> list[tuple[Any, list[Any]]]:
         index = self.frame.index
-        levels = [(name or "", list(index.get_level_values(i))) for i, name in enumerate(index.names)]
+        levels = [
+            (name or "", list(index.get_level_values(i))) for i, name in enumerate(index.names)
+        ]
         return levels * self.index + [(name, list(column)) for name, column in self.frame.items()]
 
     def _left(self) -> list[bool]:

@@ -19,9 +19,9 @@ def own_view(table: Array, player: int) -> Array:
 def opponents(shares: Sequence[Array], player: int) -> Array:
     """``[batch, profile]``: the chance of each profile if the others choose independently."""
     product = np.ones((len(shares[0]), 1))
-    for other, own in enumerate(shares):
+    for other, own in reversed(list(enumerate(shares))):
         if other != player:
-            product = (product[:, :, None] * own[:, None, :]).reshape(len(own), -1)
+            product = (own[:, :, None] * product[:, None, :]).reshape(len(own), -1)
     return product
 
 

@@ -12,7 +12,6 @@ from ..methods import METHODS, Method, lookup
 from ..play import as_play
 from ..scale import warn_of_scale
 from ..sessions import as_game
-from ..views import opponents
 from . import solvers
 
 RESIDUAL = 1e-8
@@ -55,9 +54,7 @@ def equilibrium(game: Game, method: str = "ne", **params: float) -> tuple[Array,
         if model.residual is None:
             miss = players.apply(_responder(model, settings), profile[None]) - profile
         else:
-            shares = players.split(profile[None])
-            own = enumerate(zip(unit.views, shares))
-            miss = np.array([model.residual(u, opponents(shares, i), p) for i, (u, p) in own])
+            miss = np.array([model.residual(*view) for view in unit.views(profile[None])])
         if abs(miss).max() <= RESIDUAL:
             return tuple(players.split(profile))
     raise ValueError(

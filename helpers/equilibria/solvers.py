@@ -21,7 +21,13 @@ class Players:
         self.payoffs = payoffs
         self.sizes = np.array(payoffs.shape[1:])
         self._starts = self.sizes.cumsum() - self.sizes
-        self.views = [own_view(own[None], i) for i, own in enumerate(payoffs)]
+        # No model tells apart profiles that give a player the same payoffs, so they are joined.
+        self._views = []
+        for player, own in enumerate(payoffs):
+            view, group = np.unique(own_view(own[None], player), axis=2, return_inverse=True)
+            order = group.ravel().argsort(kind="stable")
+            starts = np.searchsorted(group.ravel()[order], np.arange(view.shape[2]))
+            self._views.append((view, order, starts))
 
     def split(self, profile: Array) -> list[Array]:
         return [profile[..., i : i + size] for i, size in zip(self._starts, self.sizes)]
@@ -38,15 +44,16 @@ class Players:
         scores = point[..., :-1]
         return self.normalize(np.exp(scores - self.each(np.maximum, scores)))
 
-    def apply(self, function: Callable[[Array, Array], Array], profile: Array) -> Array:
-        """`function` of every player's own payoffs and the others' shares, end to end."""
+    def views(self, profile: Array) -> Iterator[tuple[Array, Array, Array]]:
+        """Each player's own payoffs, the chances of the others' profiles, and own shares."""
         shares = self.split(profile)
-        return np.hstack(
-            [
-                function(np.broadcast_to(view, (len(profile), *view.shape[1:])), opponents(shares, i))
-                for i, view in enumerate(self.views)
-            ]
-        )
+        for player, (view, order, starts) in enumerate(self._views):
+            others = np.add.reduceat(opponents(shares, player).take(order, axis=1), starts, axis=1)
+            yield np.broadcast_to(view, (len(profile), *view.shape[1:])), others, shares[player]
+
+    def apply(self, function: Callable[[Array, Array], Array], profile: Array) -> Array:
+        """`function` of every player's own payoffs and the others' chances, end to end."""
+        return np.hstack([function(payoffs, others) for payoffs, others, _ in self.views(profile)])
 
     def advantage(self, profile: Array) -> Array:
         """What each action earns beyond its player's mixture."""

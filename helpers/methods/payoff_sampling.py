@@ -73,7 +73,10 @@ def _leads(own: _Sums, rivals: list[_Sums], tie: Array) -> Array:
     for other in rivals:
         if other is not own:
             below = _running(other.weights)
-            lower, at_most = other.read(below, own.values - tie), other.read(below, own.values + tie)
+            lower, at_most = (
+                other.read(below, own.values - tie),
+                other.read(below, own.values + tie),
+            )
             wins = wins * ((1 - z) * lower + z * at_most)
     return np.stack([wins.sum(axis=0), (z * wins).sum(axis=0)])
 

@@ -24,7 +24,9 @@ class Regret(NamedTuple):
     def __call__(self, x: Array) -> Array:
         """The regret at ``x[batch, point]``."""
         past = x - self.kink[:, None]
-        return self.least[:, None] + np.maximum(-self.fall[:, None] * past, self.rise[:, None] * past)
+        return self.least[:, None] + np.maximum(
+            -self.fall[:, None] * past, self.rise[:, None] * past
+        )
 
 
 def regret(problem: Problem) -> Regret:

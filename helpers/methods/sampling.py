@@ -38,7 +38,9 @@ def response(curves: Curves, payoffs: Array, others: Array, n: int) -> Array:
 
     def shares(rows: slice) -> Array:
         x = payoffs[rows, 0, 0]
-        return np.stack([curve(x) for curve in curves(payoffs[rows], others[rows], n, tie[rows])], 1)
+        return np.stack(
+            [curve(x) for curve in curves(payoffs[rows], others[rows], n, tie[rows])], 1
+        )
 
     return np.concatenate([shares(rows) for rows in _batches(payoffs, others, n)])
 
@@ -130,7 +132,7 @@ def sample_sums(rows: Array, others: Array, n: int) -> tuple[Array, Array]:
     """Every sample's chance, ``[sample, batch]``, and its sums, ``[row, sample, batch]``."""
     profiles = others.shape[1]
     small = count_samples(profiles, n) * profiles < 1_000_000
-    counts, log_orderings = (_cached_samples if small else _samples)(profiles, n)
+    counts, log_orderings = (cached_samples if small else _samples)(profiles, n)
     chance = np.exp(log_orderings[:, None] + counts @ np.log(np.maximum(others.T, 1e-320)))
     return chance, counts @ np.ascontiguousarray(rows.transpose(1, 2, 0))
 
@@ -146,7 +148,7 @@ def _samples(profiles: int, n: int) -> tuple[Array, Array]:
     return frozen(counts), frozen(gammaln(n + 1) - gammaln(counts + 1).sum(axis=1))
 
 
-_cached_samples = lru_cache(maxsize=16)(_samples)
+cached_samples = lru_cache(maxsize=16)(_samples)
 
 
 def _batches(payoffs: Array, others: Array, n: int) -> list[slice]:

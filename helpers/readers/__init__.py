@@ -1,5 +1,6 @@
 """Read games and play from the files that people and lab software write (docs/input-files.md)."""
 
+import os
 from collections.abc import Mapping, Sequence
 from typing import Any
 
@@ -47,6 +48,7 @@ def read_choices(
     roles: Sequence[Any] | None = None,
     unplayed: Sequence[Any] = (),
     where: Mapping[str, Any] | None = None,
+    skip_incomplete: bool = False,
     sheet: str | None = None,
     encoding: str | None = None,
 ) -> Sessions:
@@ -62,13 +64,14 @@ def read_choices(
     - `roles`: how it writes the players, if not by their labels or numbers.
     - `unplayed`: values that mean "no choice", as an empty cell does.
     - `where`: keep only the rows with these values, as in ``{"treatment": 2}``.
+    - `skip_incomplete`: leave out a group that has no row for a player, instead of refusing it.
 
     >>> from helpers import datasets
     >>> read_choices(datasets.example("choices.csv"), datasets.example("game.csv"))
     <3 session(s) of 1 game(s): simulated_choices.csv (choice log)>
     """
-    if isinstance(game, str) or hasattr(game, "__fspath__"):
-        game = read_game(game)  # type: ignore[arg-type]
+    if isinstance(game, str | os.PathLike):
+        game = read_game(game)
     named = {**(columns or {}), **({"action": choice} if choice else {})}
     if wrong := [field for field in named if field not in FIELDS]:
         raise ValueError(f"columns may name {', '.join(FIELDS)}; got {wrong[0]!r}")
@@ -85,4 +88,4 @@ def read_choices(
         table = Table(source, missing, sheet)
         layout = otree if otree.is_header(table.header) else choice_log
         decisions = layout.decisions(table, named, where)
-    return tally(source, decisions, as_game(game), Coding(codes, roles, unplayed))
+    return tally(source, decisions, as_game(game), Coding(codes, roles, unplayed, skip_incomplete))

@@ -39,7 +39,9 @@ def read_nfg(source: Source) -> Game:
             shape.append(tokens.integer("a number of strategies"))
             labelled.append([])
     if len(shape) != len(players) or not shape or 0 in shape:
-        raise tokens.error(f"{len(players)} players are named, but their strategies number {shape[:25]}")
+        raise tokens.error(
+            f"{len(players)} players are named, but their strategies number {shape[:25]}"
+        )
     source.check_game_size(shape)
     if tokens.next.startswith('"'):
         tokens.string("the comment")

@@ -2,13 +2,13 @@
 
 import math
 import re
-import unicodedata
 from collections.abc import Iterable
 
 from .source import clean
 
 UNKNOWN = ("x", "?")
 
+_TYPESET = str.maketrans("\u2212\u2013\u2019\u202f\u2009", "--'  ")
 _PLAIN = re.compile(r"[+-]?(\d+\.?\d*|\.\d+)(e[+-]?\d+)?", re.ASCII)
 _TWO_WAYS = re.compile(r"[+-]?[1-9]\d{0,2}([.,])\d{3}")  # 1,250 is 1.25, or 1250
 _GROUPED = re.compile(r"[+-]?[1-9]\d{0,2}([., '])\d{3}(?:\1\d{3})*(?:(?!\1)[.,]\d+)?")
@@ -52,7 +52,7 @@ class Numbers:
     def share(self, cell: str, percent: bool = False) -> float:
         """A number from 0 to 1, or a percentage."""
         text = _tidy(cell)
-        value = self.number(text.removesuffix("%"))
+        value = self.number(clean(cell).removesuffix("%"))
         if percent or text.endswith("%"):
             value = float(f"{value / 100:.15g}")  # so that 7.9% is 0.079 to the last bit
         if not 0 <= value <= 1:
@@ -94,8 +94,4 @@ def name(cell: str) -> int | str:
 
 
 def _tidy(cell: str) -> str:
-    text = clean(cell).lower()
-    if not text.isascii():  # full-width signs and narrow spaces, but not superscripts
-        plain = (c if unicodedata.category(c) == "No" else unicodedata.normalize("NFKC", c) for c in text)
-        text = "".join(plain).replace("\u2212", "-").replace("\u2013", "-").replace("\u2019", "'")
-    return text
+    return clean(cell).lower().translate(_TYPESET)

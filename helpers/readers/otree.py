@@ -12,7 +12,15 @@ from .table import Table, lacking
 from .tally import Decision, Decisions
 
 _WIDE = re.compile(r"(\w+)[. ](\d+)[. ]player[. ](.+)", re.IGNORECASE)
-_FLAGS = {"1": True, "true": True, "wahr": True, "0": False, "false": False, "falsch": False, "": False}
+_FLAGS = {
+    "1": True,
+    "true": True,
+    "wahr": True,
+    "0": False,
+    "false": False,
+    "falsch": False,
+    "": False,
+}
 
 
 class _Round(NamedTuple):
@@ -58,7 +66,9 @@ def decisions(table: Table, columns: Mapping[str, str], where: Mapping[str, Any]
         if demos:
             table.source.notes.append(f"Left out {len(demos)} demo session(s).")
         if absent:
-            table.source.notes.append(f"Left out {absent} round(s) of participants not in this app.")
+            table.source.notes.append(
+                f"Left out {absent} round(s) of participants not in this app."
+            )
 
     titles = {"session": table.header[session], "round": "subsession.round_number"}
     for field in ("group", "player", "action"):

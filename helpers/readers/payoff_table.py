@@ -47,8 +47,9 @@ def read_payoff_table(source: Source, sheet: str | None, decimal: str | None) ->
 
 
 def _missing(cells: list[str], below: list[str]) -> list[str]:
-    labels = [cell for cell in cells[1:] if cell]
-    matrix = len(labels) > 1 and not any(map(_is_pair, labels)) and any(map(_is_pair, below[1:]))
+    labels = [cell for cell in cells if cell]
+    matrix = len(cells) > 2 and len(labels) > 1 and not any(map(_is_pair, labels))
+    matrix = matrix and len(below) > 2 and any(map(_is_pair, below))
     if matrix or len(_players(cells)) > 1:
         return []
     return [
@@ -75,7 +76,9 @@ def _players(header: list[str]) -> dict[str, tuple[int, int]]:
     def order(name: str) -> tuple[float, int]:
         """Players stand in the order of their columns, unless their names give one."""
         number = re.search(r"\d{1,3}$", name)
-        side = {"row": 1, "column": 2, "col": 2}.get(key(name), int(number[0]) if number else np.inf)
+        side = {"row": 1, "column": 2, "col": 2}.get(
+            key(name), int(number[0]) if number else np.inf
+        )
         return side, found[name][0]
 
     return {name: found[name] for name in sorted(found, key=order)}
@@ -93,12 +96,27 @@ def _by_profile(table: Table, players: dict[str, tuple[int, int]]) -> list[Entry
 
 
 def _matrix(table: Table) -> list[Entry]:
+    table.keep_unnamed()
+    rows = list(table)
+    columns = [[clean(cell) for cell in column] for column in zip(*(cells for _, cells in rows))]
+    free = [i for i, column in enumerate(columns) if any(column) and not any(map(_is_pair, column))]
+    if not free:
+        raise table.source.error("has no column with the row player's actions", table.header_row)
+    side = next((i for i in free if not table.header[i]), free[0])
+    # Remarks have no digits. Any other column that has a name or an entry must hold payoffs.
+    remarks = [i for i in free if not re.search(r"\d", "".join(columns[i]))]
+    paid = [
+        i
+        for i, title in enumerate(table.header)
+        if i != side and i not in remarks and (title or any(columns[i]))
+    ]
     entries: list[Entry] = []
-    for row, (first, *cells) in table:
-        for position, (column, cell) in enumerate(zip(table.header[1:], cells), 2):
+    for row, cells in rows:
+        for i in paid:
+            column, cell = table.header[i], cells[i]
             profile = (
-                _action(table, first, row, "1"),
-                _action(table, column, table.header_row, str(position)),
+                _action(table, cells[side], row, str(side + 1)),
+                _action(table, column, table.header_row, str(i + 1)),
             )
             parts = _split(cell)
             if len(parts) != 2:

@@ -38,18 +38,24 @@ def _lines(source: Source, delimiter: str) -> Iterator[Row]:
     while True:
         try:
             for cells in reader:
-                yield number, cells
+                if len(cells) != 1 or not cells[0].startswith("```"):  # a fence, as pasted
+                    yield number, cells
                 number = reader.line_num + 1
             return
         except csv.Error as error:
             if number < reader.line_num or number > 50 or _is_wide(source, number, delimiter):
-                raise source.error(f"a quotation mark is unpaired or misplaced ({error})", number) from None
+                raise source.error(
+                    f"a quotation mark is unpaired or misplaced ({error})", number
+                ) from None
             yield number, ["(a line of text)"]  # a title may use quotes as it likes
             number += 1
 
 
 def _is_wide(source: Source, number: int, delimiter: str) -> bool:
-    return next(islice(source.text(), number - 1, None), "").rstrip(f"{delimiter}\n").count(delimiter) > 1
+    return (
+        next(islice(source.text(), number - 1, None), "").rstrip(f"{delimiter}\n").count(delimiter)
+        > 1
+    )
 
 
 def _sheets(source: Source, sheet: str | None) -> list[Reading]:

@@ -12,7 +12,11 @@ class Selection:
     """Keeps the rows that `where` asks for, and refuses a file that mixes games or treatments."""
 
     def __init__(
-        self, source: Source, where: Mapping[str, Any], find: Callable[[str], int], titles: list[str]
+        self,
+        source: Source,
+        where: Mapping[str, Any],
+        find: Callable[[str], int],
+        titles: list[str],
     ) -> None:
         self._source, self._titles = source, titles
         self._wanted = {find(column): label(str(value)) for column, value in where.items()}

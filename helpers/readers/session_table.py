@@ -65,8 +65,13 @@ def read_sessions(
         choices = read(row, "N", lambda cell: numbers.count(cell) if clean(cell) else None)
         play = Play([shares(row, "U"), shares(row, "L")], choices)
         game = games.get(title, [read(row, column, payoff) for column in PAYOFFS], row[0])
-        if session is not None and (first := first_rows.setdefault((id(game), session), row[0])) != row[0]:
-            raise source.error(f"session {session!r} of this game is also in row {first}", row[0], "Session")
+        if (
+            session is not None
+            and (first := first_rows.setdefault((id(game), session), row[0])) != row[0]
+        ):
+            raise source.error(
+                f"session {session!r} of this game is also in row {first}", row[0], "Session"
+            )
         sessions.append(Session(game, play, session))
     return Sessions(sessions, source.path.name, source.notes)
 

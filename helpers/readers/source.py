@@ -20,7 +20,11 @@ _MARKS = [
     (codecs.BOM_UTF16_LE, "utf-16"),
     (codecs.BOM_UTF16_BE, "utf-16"),
 ]
-_INVISIBLE = dict.fromkeys(map(ord, "\ufeff\u200b\u200c\u200d\u200e\u200f\u2060\x1a"))
+_PLAIN: dict[int, int | None] = {
+    **dict.fromkeys(map(ord, "\ufeff\u200b\u200c\u200d\u200e\u200f\u2060\x1a")),  # invisible
+    **{wide: wide - 0xFEE0 for wide in range(0xFF01, 0xFF5F)},  # full-width ASCII
+    0xA0: ord(" "),
+}
 
 
 class FileError(ValueError):
@@ -29,7 +33,11 @@ class FileError(ValueError):
     def __init__(
         self, file: FilePath, cause: str, row: int | None = None, column: str | None = None
     ) -> None:
-        place = [str(file), *([f"row {row}"] if row else []), *([f"column {column}"] if column else [])]
+        place = [
+            str(file),
+            *([f"row {row}"] if row else []),
+            *([f"column {column}"] if column else []),
+        ]
         super().__init__(f"{', '.join(place)}: {cause}")
 
 
@@ -103,7 +111,7 @@ class Source:
 def clean(cell: str) -> str:
     """A cell without surrounding space or invisible marks, with its accents composed."""
     if not cell.isascii() or "\x1a" in cell:
-        cell = unicodedata.normalize("NFC", cell).translate(_INVISIBLE).replace("\xa0", " ")
+        cell = unicodedata.normalize("NFC", cell).translate(_PLAIN)
     return cell.strip()
 
 

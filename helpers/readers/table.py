@@ -57,7 +57,9 @@ class Table:
             self._columns.setdefault(key(name), []).append(i)
         self._rows = chain(head[position + 1 :], reading.rows)
         if position:
-            source.notes.append(f"Skipped {position} row(s) above the header, row {self.header_row}.")
+            source.notes.append(
+                f"Skipped {position} row(s) above the header, row {self.header_row}."
+            )
 
     def find(self, *names: str) -> int | None:
         """The position of the first of `names` that the header has."""
@@ -65,7 +67,9 @@ class Table:
             matches = self._columns.get(key(name), [])
             if len(matches) > 1:
                 raise self.source.error(
-                    f"{len(matches)} columns have this name", self.header_row, self.header[matches[0]]
+                    f"{len(matches)} columns have this name",
+                    self.header_row,
+                    self.header[matches[0]],
                 )
             if matches:
                 return matches[0]
@@ -79,6 +83,10 @@ class Table:
                 f"the header lacks {names[0]}; it has {_listed(self.header)}", self.header_row
             )
         return position
+
+    def keep_unnamed(self) -> None:
+        """Read the columns without a name at the header's end too."""
+        self.header += [""] * (self._fields - len(self.header))
 
     def __iter__(self) -> Iterator[Row]:
         """The rows below the header. Cells are as written: `clean` those that are used."""

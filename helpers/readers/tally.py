@@ -35,6 +35,7 @@ class Coding(NamedTuple):
     codes: Sequence[Any] | None = None
     roles: Sequence[Any] | None = None
     unplayed: Sequence[Any] = ()
+    skip_incomplete: bool = False
 
 
 def tally(source: Source, decisions: Decisions, game: Game, coding: Coding) -> Sessions:
@@ -51,6 +52,8 @@ def tally(source: Source, decisions: Decisions, game: Game, coding: Coding) -> S
         combined = match * len(columns.labels[field]) + columns.codes[field]
         match = np.unique(combined, return_inverse=True)[1]
     columns.refuse_repeats(match * game.n_players + side)
+    if not coding.skip_incomplete:
+        columns.refuse_gaps(np.bincount(match)[match] < game.n_players)
     chosen = np.full((match.max() + 1, game.n_players), -1)
     chosen[match, side] = action
     whole = (chosen >= 0).all(axis=1)
@@ -117,6 +120,8 @@ class _Columns:
             readings = [list(game.players), [str(first + i) for i in range(count)]]
         else:
             readings = [_listed(roles, count, "roles")]
+            if set(readings[0]) == set(game.players) and readings[0] != list(game.players):
+                raise ValueError(f"roles must follow the game's order, {list(game.players)}")
         found = max(
             (np.array([_match(text, reading) for text in texts]) for reading in readings),
             key=lambda positions: (positions >= 0).sum(),
@@ -128,6 +133,8 @@ class _Columns:
                 f"is not one of the game's sides, {' or '.join(map(str, readings))}; name the "
                 "column that holds the side, or list its values in order (roles=, or --roles)",
             )
+        written = [texts[self.codes["player"][(found == i).argmax()]] for i in range(count)]
+        self._note_reading("player", written, game.players)
         return found
 
     def actions(self, game: Game, coding: Coding, side: Array) -> Array:
@@ -151,7 +158,15 @@ class _Columns:
                 f"is not one of {game.players[player]}'s actions, {listed[player]}; list the file's "
                 "codes in that order (codes=, or --codes), or name it as unplayed (--unplayed)",
             )
+        for own, labels in dict.fromkeys(zip(map(tuple, listed), game.actions)):
+            self._note_reading("action", own, labels)
         return np.where(played, action, -1)
+
+    def _note_reading(self, field: str, written: Sequence[str], labels: Sequence[str]) -> None:
+        """Where the file's values were matched by position, say how."""
+        if list(map(str.casefold, written)) != list(map(str.casefold, labels)):
+            pairs = ", ".join(f"{value} as {meant}" for value, meant in zip(written, labels))
+            self._source.notes.append(f"In the column {self._titles[field]}, read {pairs}.")
 
     def refuse_repeats(self, seats: Array) -> None:
         _, first, inverse = np.unique(seats, return_index=True, return_inverse=True)
@@ -159,6 +174,14 @@ class _Columns:
             earlier = self.rows[first[inverse][again][0]]
             cause = f"already chose in this session, round and group, in row {earlier}"
             raise self._error("player", again, cause)
+
+    def refuse_gaps(self, short: Array) -> None:
+        if short.any():
+            cause = (
+                "has no row for one of its players in this session and round; mend the file, or "
+                "leave such groups out (skip_incomplete=True, or --skip-incomplete)"
+            )
+            raise self._error("group", short, cause)
 
     def _error(self, field: str, wrong: Array, cause: str) -> Exception:
         i = int(wrong.argmax())

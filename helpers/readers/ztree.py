@@ -97,8 +97,14 @@ def _with_sides(
     """z-Tree has no standard role. Without one, sides follow the subjects' numbers in a group."""
     everything = list(found)
     if not told and everything:
-        how = "the order of Subject in each Group" if titles["player"] == "Subject" else titles["player"]
-        source.notes.append(f"Sides follow {how}; if another variable holds them, name it as the player column.")
+        how = (
+            "the order of Subject in each Group"
+            if titles["player"] == "Subject"
+            else titles["player"]
+        )
+        source.notes.append(
+            f"Sides follow {how}; if another variable holds them, name it as the player column."
+        )
     if titles["player"] != "Subject":
         yield from everything
         return
@@ -107,6 +113,8 @@ def _with_sides(
         if not plain(subject).isdecimal():
             raise source.error(f"{subject!r} is not a subject's number", row, "Subject")
     seated = Counter[tuple[str, str, str]]()
-    for row, session, period, group, _, action in sorted(everything, key=lambda d: int(plain(d[4]))):
+    for row, session, period, group, _, action in sorted(
+        everything, key=lambda d: int(plain(d[4]))
+    ):
         seated[place := (plain(session), plain(period), plain(group))] += 1
         yield row, session, period, group, str(seated[place]), action

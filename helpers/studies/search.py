@@ -171,7 +171,9 @@ class Search:
             choice, fine = self.choose(~test, near_tie), Candidates(self._fine[test])
             weights = fine.weights(choice)
             find = INTERVALS[self._nearest(choice, ~test) if interval == "nearest" else interval]
-            answers[test] = np.column_stack([(weights * fine.x).sum(axis=1), *find(fine.x, weights)])
+            answers[test] = np.column_stack(
+                [(weights * fine.x).sum(axis=1), *find(fine.x, weights)]
+            )
         table = pd.DataFrame(answers, columns=["estimate", "low", "high"])
         return table.assign(error=abs(table["estimate"] - self.truth))
 

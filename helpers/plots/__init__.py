@@ -1,0 +1,24 @@
+"""Figures. Each function returns one, which Jupyter shows and `save` writes. Needs matplotlib."""
+
+from .games import estimation_task, impulse_construction
+from .models import both_directions, forward, inverse, posteriors
+from .results import error_histograms, estimates, heatmap, lines, trade_off
+from .style import COLORS, figure, save, use_style
+
+__all__ = [
+    "COLORS",
+    "both_directions",
+    "error_histograms",
+    "estimates",
+    "estimation_task",
+    "figure",
+    "forward",
+    "heatmap",
+    "impulse_construction",
+    "inverse",
+    "lines",
+    "posteriors",
+    "save",
+    "trade_off",
+    "use_style",
+]

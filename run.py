@@ -1,0 +1,110 @@
+"""Set up the pinned environment when needed, then reproduce the paper.
+
+python run.py                      run every notebook, and print Table 1
+python run.py -p bounds "[0, 40]"  the same with a parameter; -p may be repeated
+python run.py --only 09 13         run some notebooks only
+python run.py test [ARGS]          run the tests; ARGS go to pytest
+python run.py lab [ARGS]           open JupyterLab on the overview
+python run.py benchmark            time the estimators beside a plain grid
+python run.py refresh              run the notebooks, and store their outputs in them
+python run.py setup                only set up, and print the environment's Python
+"""
+
+from __future__ import annotations
+
+import hashlib
+import importlib.util
+import os
+import subprocess
+import sys
+from pathlib import Path
+
+ROOT = Path(__file__).resolve().parent
+VENV = ROOT / ".venv"
+NEEDED = "jupyterlab ipywidgets seaborn scipy papermill nbval pooch openpyxl hypothesis nashpy"
+
+
+def conda_python() -> Path | None:
+    """This interpreter, if it is an active conda environment's and has the project's packages."""
+    prefix = os.environ.get("CONDA_PREFIX")
+    active = prefix is not None and Path(prefix).resolve() == Path(sys.prefix).resolve()
+    ready = active and all(map(importlib.util.find_spec, NEEDED.split()))
+    return Path(sys.executable) if ready else None
+
+
+def venv_python() -> Path:
+    """The Python of ``.venv``, which is installed anew when the pins or the folder change."""
+    python = VENV / ("Scripts/python.exe" if os.name == "nt" else "bin/python")
+    inputs = b"".join((ROOT / name).read_bytes() for name in ("requirements.txt", "pyproject.toml"))
+    digest = hashlib.sha256(inputs + os.fsencode(ROOT)).hexdigest()
+    stamp = VENV / "installed.sha256"
+    if python.exists() and stamp.is_file() and stamp.read_text() == digest:
+        return python
+
+    print(
+        "Setting up .venv from requirements.txt. This takes a minute or two, once.", file=sys.stderr
+    )
+    install = [python, "-m", "pip", "install", "--quiet", "--disable-pip-version-check"]
+    steps = [[*install, "-r", "requirements.txt"], [*install, "--no-deps", "-e", "."]]
+    if not python.exists() or subprocess.call(
+        [python, "-c", "import pip"], stderr=subprocess.DEVNULL
+    ):
+        steps.insert(0, [sys.executable, "-m", "venv", "--clear", VENV])
+    for step in steps:
+        if subprocess.call(list(map(str, step)), cwd=ROOT, stdout=sys.stderr):
+            sys.exit("Set-up failed; the cause is above. Mend it and run this again.")
+    stamp.write_text(digest)
+    return python
+
+
+def variables(python: Path) -> dict[str, str]:
+    """The environment in which this checkout's package and this Python's kernel come first."""
+    env = dict(os.environ, PYTHONUTF8="1", JUPYTER_PREFER_ENV_PATH="1")
+    prefix = python.parent.parent if python.parent.name in ("bin", "Scripts") else python.parent
+    for name, first in [
+        ("PATH", python.parent),
+        ("PYTHONPATH", ROOT),
+        ("JUPYTER_PATH", prefix / "share/jupyter"),
+    ]:
+        env[name] = os.pathsep.join(filter(None, [str(first), env.get(name)]))
+    shared = ROOT.parent / "shared" / "data"
+    if env.get("HELPERS_DATA_DIR"):  # the notebooks run in another folder
+        env["HELPERS_DATA_DIR"] = str(Path(env["HELPERS_DATA_DIR"]).expanduser().resolve())
+    elif shared.is_dir():
+        env["HELPERS_DATA_DIR"] = str(shared)
+    return env
+
+
+def main(args: list[str]) -> int:
+    if sys.version_info < (3, 11):  # noqa: UP036
+        sys.exit("Python 3.11 or later is needed.")
+    runner = str(ROOT / "scripts" / "run_notebooks.py")
+    commands = {
+        "": [runner],
+        "refresh": [runner, "--store"],
+        "test": ["-m", "pytest", "--nbval", "--nbval-current-env", "--nbval-cell-timeout=300"],
+        "lab": ["-m", "jupyterlab", f"--ServerApp.root_dir={ROOT}", "notebooks/00_overview.ipynb"],
+        "benchmark": ["-m", "benchmarks.benchmark"],
+        "setup": ["-c", "import sys; print(sys.executable)"],
+    }
+    if args[:1] in (["-h"], ["--help"]):
+        print(__doc__)
+        return 0
+    name = args.pop(0) if args and not args[0].startswith("-") else ""
+    if name not in commands:
+        print(f"error: there is no command {name!r}.\n\n{__doc__}", file=sys.stderr)
+        return 2
+    python = conda_python() or venv_python()
+    folder = None if runner in commands[name] else ROOT  # parameters hold the user's own paths
+    process = subprocess.Popen(
+        [str(python), *commands[name], *args], cwd=folder, env=variables(python)
+    )
+    while True:
+        try:
+            return process.wait()
+        except KeyboardInterrupt:  # the child got it too, and ends in its own way
+            continue
+
+
+if __name__ == "__main__":
+    sys.exit(main(sys.argv[1:]))

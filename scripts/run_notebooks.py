@@ -1,0 +1,137 @@
+"""Execute the notebooks with papermill. ``run.py`` calls this inside the project's environment."""
+
+import argparse
+import ast
+import difflib
+import logging
+import sys
+import time
+from pathlib import Path
+from typing import Any
+
+import nbformat
+import papermill
+
+ROOT = Path(__file__).resolve().parent.parent
+CELL_SECONDS = 600
+
+
+def parse(name: str, text: str) -> Any:
+    """A parameter's value. Paths are made absolute, since notebooks run in their own folder."""
+    if name.endswith(("_file", "_dir")) and text != "None":
+        return str(Path(text).expanduser().resolve())
+    try:
+        value = ast.literal_eval(text)
+    except (ValueError, SyntaxError):
+        return text
+    return list(value) if isinstance(value, tuple) else value
+
+
+def declared(path: Path) -> set[str]:
+    """The names that a notebook's parameters cell sets."""
+    cells = nbformat.read(path, 4).cells
+    source = next((c.source for c in cells if "parameters" in c.metadata.get("tags", [])), "")
+    names = (node for node in ast.walk(ast.parse(source)) if isinstance(node, ast.Name))
+    return {node.id for node in names if isinstance(node.ctx, ast.Store)}
+
+
+def execute(path: Path, copy: Path, parameters: dict[str, Any]) -> Any:
+    return papermill.execute_notebook(
+        path,
+        copy,
+        parameters,
+        kernel_name="python3",
+        cwd=path.parent,
+        progress_bar=False,
+        request_save_on_cell_execute=False,
+        execution_timeout=CELL_SECONDS,
+    )
+
+
+def failure(copy: Path, error: Exception) -> str:
+    """Which cell failed, and why."""
+    if isinstance(error, papermill.PapermillExecutionError):
+        source = "\n".join(f"    {line}" for line in error.source.splitlines())
+        return f"in cell In [{error.exec_count}]:\n{source}\n{error.ename}: {error.evalue}"
+    cells = nbformat.read(copy, 4).cells if copy.is_file() else []
+    started = [cell.execution_count for cell in cells if cell.get("execution_count")]
+    where = f"in or after cell In [{started[-1]}]" if started else "before its first cell"
+    return f"{where}:\n{type(error).__name__}: {error}"
+
+
+def store(path: Path, executed: Any) -> None:
+    """Copy the outputs into the notebook itself, without timings or widget state."""
+    notebook = nbformat.read(path, 4)
+    for cell, ran in zip(notebook.cells, executed.cells, strict=True):
+        if cell.cell_type == "code":
+            cell.outputs, cell.execution_count = ran.outputs, ran.execution_count
+            for output in cell.outputs:  # a widget means nothing without its kernel
+                output.get("data", {}).pop("application/vnd.jupyter.widget-view+json", None)
+    draft = path.with_suffix(".part")
+    nbformat.write(notebook, draft)
+    draft.replace(path)
+
+
+def outputs(notebook: Any, tag: str | None = None) -> list[Any]:
+    cells = (c for c in notebook.cells if tag is None or tag in c.metadata.get("tags", []))
+    return [output for cell in cells for output in cell.get("outputs", [])]
+
+
+def main(argv: list[str] | None = None, root: Path = ROOT) -> int:
+    parser = argparse.ArgumentParser(prog="python run.py")
+    parser.add_argument("-p", nargs=2, action="append", default=[], metavar=("NAME", "VALUE"))
+    parser.add_argument("--only", nargs="+", default=[""], metavar="NUMBER")
+    parser.add_argument("--store", action="store_true", help=argparse.SUPPRESS)
+    args = parser.parse_args(argv)
+
+    everything = sorted((root / "notebooks").glob("*.ipynb"))
+    for start in args.only:
+        if not any(path.name.startswith(start) for path in everything):
+            parser.error(f"no notebook's name starts with {start!r}")
+    takes = {p: declared(p) for p in everything if p.name.startswith(tuple(args.only))}
+    known = sorted(set().union(*takes.values()))
+    parameters = {name: parse(name, text) for name, text in args.p}
+    for name in parameters.keys() - known:
+        hint = "".join(
+            f" Did you mean {close}?" for close in difflib.get_close_matches(name, known, 1)
+        )
+        parser.error(f"no notebook here takes {name!r}.{hint} They take: {', '.join(known)}")
+    if args.store and parameters:
+        parser.error("stored outputs are those of the default parameters")
+
+    logging.getLogger("papermill").setLevel(logging.ERROR)
+    copies = root / "output" / "notebooks"
+    copies.mkdir(parents=True, exist_ok=True)
+    results, noticed = [], set()
+    for number, (path, names) in enumerate(takes.items(), 1):
+        print(f"[{number:2}/{len(takes)}] {path.stem:28}", end="", file=sys.stderr, flush=True)
+        began, copy = time.perf_counter(), copies / path.name
+        copy.unlink(missing_ok=True)
+        try:
+            executed = execute(path, copy, {k: v for k, v in parameters.items() if k in names})
+        except Exception as error:
+            print(
+                f"failed\n\n{path.name} failed {failure(copy, error)}\nSee {copy}", file=sys.stderr
+            )
+            return 1
+        print(f"{time.perf_counter() - began:5.1f} s", file=sys.stderr)
+        notices = [out.text.strip() for out in outputs(executed) if out.get("name") == "stderr"]
+        for notice in notices:
+            if notice not in noticed:
+                noticed.add(notice)
+                print(f"        {notice}", file=sys.stderr)
+        if args.store and notices:
+            print(f"{path.name} was not stored, because of the notice above.", file=sys.stderr)
+            return 1
+        if args.store:
+            store(path, executed)
+        results += [
+            out.get("text") or out.data["text/plain"] for out in outputs(executed, "result")
+        ]
+    print(f"The executed notebooks are in {copies}\n", file=sys.stderr)
+    print("\n\n".join(results))
+    return 0
+
+
+if __name__ == "__main__":
+    sys.exit(main())
