@@ -107,6 +107,12 @@ def many_sessions() -> Table:
     return Table(pd.DataFrame(rows), title, "simulated sessions", index=False)
 
 
+def cold(*task: Any, n: int) -> None:
+    """One estimate, with nothing kept from earlier ones."""
+    sampling.cached_samples.cache_clear()
+    estimate(*task, n=n)
+
+
 def larger_games() -> Table:
     rng = np.random.default_rng(0)
     cases: list[tuple[str, Game, dict[str, int]]] = [
@@ -127,17 +133,13 @@ def larger_games() -> Table:
         bounds = 0, 1 if "volunteers" in name else 22
         row: dict[str, Any] = {"game": name}
         for method, n in sizes.items():
-
-            def cold(
-                work: Callable[[], Any] = partial(estimate, game, *task, method, bounds, n=n),
-            ) -> None:
-                sampling.cached_samples.cache_clear()
-                work()
-
             samples = sampling.count_samples(game.payoffs[0].size // game.shape[0], n)
             feasible = samples ** (game.shape[0] if method == "pse" else 1) <= 5000
             plain = partial(reference.estimate, game.payoffs, *task, method, bounds, n=n)
-            row[f"{method} n"], row[f"{method} ms"] = n, 1000 * seconds(cold)
+            row[f"{method} n"], row[f"{method} ms"] = (
+                n,
+                1000 * seconds(partial(cold, game, *task, method, bounds, n=n)),
+            )
             row[f"{method} plain ms"] = 1000 * seconds(plain) if feasible else np.nan
         rows.append(row)
     title = "One estimate. The plain grid is run where it has at most 5,000 samples to list."

@@ -86,6 +86,11 @@ def analyze(
             f"Game {names[game]}: {remark}" if len(names) > 1 else remark for remark in remarks
         ]
 
+    if bounds is None:
+        notes.append(
+            "No bounds were given, so they are the known payoffs' range, widened by half on each "
+            "side. qr and combined average over them, and gain most from tighter ones."
+        )
     table = pd.concat(tables, ignore_index=True)
     is_pooled = table.pop("is_pooled")
     return Report(
@@ -130,7 +135,7 @@ class _Hidden:
         if not resamples or (len(group) == 1 and group[0].play.totals is None):
             return {method.name: (np.nan, np.nan) for method, _ in chosen}
         draw = resampling.over_sessions if len(group) > 1 else resampling.over_choices
-        rng = np.random.default_rng(seed)
+        rng = checks.generator(seed)
         lows, highs = np.empty((2, len(chosen), resamples))
         for run in slices(resamples, self.game.payoffs.size + len(group), _BATCH_NUMBERS):
             problem = self.pose(draw(group, len(range(resamples)[run]), rng))

@@ -48,6 +48,14 @@ def interval(bounds: Any, name: str = "bounds") -> tuple[float, float]:
     return float(pair[0]), float(pair[1])
 
 
+def generator(seed: Any) -> np.random.Generator:
+    """The random numbers that `seed` gives."""
+    try:
+        return np.random.default_rng(seed)
+    except (TypeError, ValueError):
+        raise ValueError(f"seed must be a whole number, 0 or more; got {seed!r}") from None
+
+
 def frozen(array: Array) -> Array:
     """The same array, made read-only."""
     array.flags.writeable = False

@@ -51,7 +51,8 @@ def _table1(args: argparse.Namespace) -> None:
         _notice(note)
     if bounds is None:
         _notice(
-            "No --bounds were given: each estimate uses its game's known range, widened by half on each side."
+            "No --bounds were given: each estimate uses its game's known range, "
+            "widened by half on each side."
         )
     plain, shown = Table(summary, digits=6), table1(summary)
     if args.output:
@@ -107,7 +108,7 @@ def _read(args: argparse.Namespace) -> Sessions:
     if args.game is None:
         if given := [name for name in _CHOICE_OPTIONS if getattr(args, name)]:
             raise ValueError(
-                f"--{given[0].replace('_', '-')} is for a file of single decisions, which needs --game"
+                f"--{given[0].replace('_', '-')} is for single decisions, and needs --game"
             )
         if args.file is None:
             return datasets.sessions_or_averages()
@@ -123,7 +124,7 @@ def _read(args: argparse.Namespace) -> Sessions:
         codes=(codes[0] if len(codes) == 1 else codes) or None,
         roles=args.roles.split(",") if args.roles else None,
         unplayed=args.unplayed or (),
-        where=_pairs(args.where, "--where"),
+        where={name: own.split(",") for name, own in _pairs(args.where, "--where").items()},
         skip_incomplete=args.skip_incomplete,
         **text,
     )
@@ -221,7 +222,7 @@ def _add_shared(parser: argparse.ArgumentParser) -> None:
     )
     add("--roles", metavar="A,B", help="the file's names for the players, in order")
     add("--unplayed", metavar="VALUE", help="values that mean no choice", **several)
-    add("--where", metavar="COLUMN=VALUE", help="keep only these rows", **several)
+    add("--where", metavar="COLUMN=A,B", help="keep only these rows", **several)
     add("--skip-incomplete", action="store_true", help="leave out groups that lack a player's row")
 
     add = parser.add_argument_group("if an error asks for them").add_argument

@@ -49,7 +49,7 @@ def as_text(payoffs: Array, players: Sequence[str], actions: Labels) -> str:
 
 
 def as_html(payoffs: Array, players: Sequence[str], actions: Labels, title: str | None) -> str:
-    """The first player's payoff stands at a cell's upper left, the last one's at its lower right."""
+    """The first player's payoff is at a cell's upper left, the last one's at its lower right."""
     if not _drawable(payoffs):
         return f"<p>{_one_line(payoffs)}</p>"
     tables = []

@@ -1,7 +1,7 @@
 """Hide every payoff in turn, estimate it, and score the methods."""
 
 import warnings
-from collections.abc import Iterable, Iterator, Mapping, Sequence
+from collections.abc import Iterable, Mapping, Sequence
 from typing import Any
 
 import numpy as np
@@ -10,7 +10,7 @@ import pandas as pd
 from . import checks
 from .checks import Array
 from .methods import PAPER_METHODS, Method, lookup
-from .methods.problem import STATUS_NAMES, Problem, slices
+from .methods.problem import STATUS_NAMES
 from .posing import every_payoff
 from .scale import warn_of_scale
 from .sessions import Session, Sessions, as_sessions

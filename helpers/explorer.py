@@ -80,4 +80,4 @@ class Explorer(widgets.VBox):
             self.image.value, self.message.value = b"", html_text(error)
 
     def __repr__(self) -> str:
-        return f"Sliders for {lookup(self.method).title}: run this notebook in JupyterLab to move them."
+        return f"Sliders for {lookup(self.method).title}: run the notebook to move them."

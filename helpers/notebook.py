@@ -27,7 +27,7 @@ def root() -> Path:
 
 
 def located(path: str | Path | None) -> Path | None:
-    """A path parameter. A relative one is looked for in the working folder, then in the checkout."""
+    """A path parameter. A relative one is sought in the working folder, then in the checkout."""
     if path is None:
         return None
     given = Path(path).expanduser()

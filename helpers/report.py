@@ -125,7 +125,8 @@ def findings(table: pd.DataFrame, group: Sessions, pooled: Problem, resampled: b
             )
     if len(wide := pool["method"][pool["high"] - pool["low"] > WIDE * width]):
         notes.append(
-            f"The data say little under {', '.join(wide)}: the interval spans over {WIDE:.0%} of the bounds."
+            f"The data say little under {', '.join(wide)}: "
+            f"the interval spans over {WIDE:.0%} of the bounds."
         )
     if (gap := pool["estimate"].max() - pool["estimate"].min()) > WIDE * width:
         notes.append(
@@ -146,4 +147,5 @@ def _about_the_interval(group: Sessions) -> str:
         return f"The interval resamples only {len(group)} sessions, so it is too narrow. {limit}"
     if group[0].play.totals is None:
         return "There is no interval: one session needs its number of choices (N) to be resampled."
-    return f"With one session, the interval resamples its choices, which assumes independent rounds. {limit}"
+    how = "With one session, the interval resamples its choices, which assumes independent rounds."
+    return f"{how} {limit}"

@@ -2,8 +2,6 @@
 
 from typing import Any
 
-import numpy as np
-
 from . import checks
 from .equilibria import equilibrium
 from .game import Game
@@ -32,7 +30,7 @@ def simulate(
     """
     rounds, sessions = checks.whole(rounds, "rounds"), checks.whole(sessions, "sessions")
     chances = Play(equilibrium(game, method, **params)).profiles().ravel()
-    counts = np.random.default_rng(seed).multinomial(rounds, chances, size=sessions)
+    counts = checks.generator(seed).multinomial(rounds, chances, size=sessions)
     return Sessions(
         (
             Session(game, Play.from_joint(joint.reshape(game.shape), rounds), number)

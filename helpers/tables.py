@@ -65,7 +65,8 @@ class Table:
         )
         return (
             (f"<p><em>{html_text(self.caption)}</em></p>" if self.caption else "")
-            + f'<table style="margin-left:0"><thead>{head}</thead><tbody>{"".join(body)}</tbody></table>'
+            + f'<table style="margin-left:0"><thead>{head}</thead>'
+            + f"<tbody>{''.join(body)}</tbody></table>"
         )
 
     def markdown(self) -> str:

@@ -11,6 +11,7 @@ from typing import Any
 
 import nbformat
 import papermill
+from traitlets.config import Config
 
 ROOT = Path(__file__).resolve().parent.parent
 CELL_SECONDS = 600
@@ -45,6 +46,10 @@ def execute(path: Path, copy: Path, parameters: dict[str, Any]) -> Any:
         progress_bar=False,
         request_save_on_cell_execute=False,
         execution_timeout=CELL_SECONDS,
+        config=Config({"KernelManager": {"transport_encryption": "auto"}}),
+        extra_arguments=[
+            "--IPKernelApp.log_level=CRITICAL"
+        ],  # it logs its own shutdown as an error
     )
 
 
@@ -125,11 +130,14 @@ def main(argv: list[str] | None = None, root: Path = ROOT) -> int:
             return 1
         if args.store:
             store(path, executed)
-        results += [
-            out.get("text") or out.data["text/plain"] for out in outputs(executed, "result")
-        ]
+        # An optional result, such as notebook 13's, is printed only if it was asked for.
+        asked = args.only != [""] or any(name.endswith("_file") for name in names & set(parameters))
+        shown = outputs(executed, "result") + (
+            outputs(executed, "optional-result") if asked else []
+        )
+        results += [out.get("text") or out.data["text/plain"] for out in shown]
     print(f"The executed notebooks are in {copies}\n", file=sys.stderr)
-    print("\n\n".join(results))
+    print("\n\n".join(map(str.rstrip, results)))
     return 0
 
 

@@ -68,7 +68,7 @@ def response(game: Game, play: Any, method: str, **params: float) -> tuple[Array
 
     >>> game = Game([[10, 0], [9, 10]], [[8, 18], [9, 8]])
     >>> response(game, [[0.079, 0.921], [0.690, 0.310]], "ase")[0].round(3)
-    array([0.042, 0.958])
+    array([0.074, 0.926])
     """
     model = _model(game, method)
     respond = _responder(model, model.settings(params, or_zero=True))

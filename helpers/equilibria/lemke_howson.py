@@ -25,7 +25,7 @@ def lemke_howson(row: Array, column: Array) -> list[Array]:
 
 
 def _positive(payoffs: Array) -> Array:
-    exact = np.frompyfunc(Fraction, 1, 1)(payoffs)
+    exact = np.asarray(np.frompyfunc(Fraction, 1, 1)(payoffs))
     return exact - exact.min() + 1
 
 

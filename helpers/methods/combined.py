@@ -15,7 +15,7 @@ from .impulse_balance import transformed
 from .problem import MOST_POINTS, Fit, Problem, Status, slices
 
 DEFAULTS = {"aversion": 55.0, "width": 0.16}
-"""`aversion` is lambda times the width of the bounds, and `width` is an angle: neither has units."""
+"""`aversion` is lambda times the width of the bounds, and `width` an angle: neither has units."""
 
 LEVEL = 0.9
 

@@ -58,7 +58,7 @@ class Problem:
         return np.ascontiguousarray(self.at(index).T)
 
     def sweep(self, function: Callable[[Array, Array, Array], Array], x: Array) -> Array:
-        """``function(payoffs, others, own)`` with each of ``x[batch, point]`` in the hidden cell."""
+        """``function(payoffs, others, own)`` with each ``x[batch, point]`` in the hidden cell."""
         values = np.empty(x.size)
         for run in slices(x.size, self.payoffs[0].size, 65_536):
             rows = np.arange(*run.indices(x.size)) // x.shape[1]

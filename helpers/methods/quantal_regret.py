@@ -73,7 +73,8 @@ def invert(problem: Problem, lam: float) -> Fit:
 
     value = problem.at(mean)
     below, above = position < -1e-6, line.kink > problem.hi + 1e-6 * problem.step
-    flat = ((position <= 0) & (line.rise == 0)) | ((position >= problem.last) & (line.fall == 0))
+    flat = (position < 1e-6) & (line.rise == 0)
+    flat |= (position > problem.last - 1e-6) & (line.fall == 0)
     fit = Fit(
         value,
         np.minimum(quantile(TAILS[0]), value),

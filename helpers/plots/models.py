@@ -115,8 +115,8 @@ def _forward(ax: Axes, game: Game, play: Any, method: str, params: dict[str, flo
     ax.plot(p, up, color=ROW, lw=2, label=plain(f"{game.players[0]} {verb}"))
     ax.plot(left, p, "--", color=COLUMN, lw=2, label=plain(f"{game.players[1]} {verb}"))
     for shares, marker, size, name in [
-        (crossing, "o", 8, "Nash" if method == "qr" else "equilibrium"),
-        (as_play(game.shape, play), "*", 14, "play"),
+        (list(crossing), "o", 8, "Nash" if method == "qr" else "equilibrium"),
+        (list(as_play(game.shape, play)), "*", 14, "play"),
     ]:
         at = shares[1][0], shares[0][0]
         ax.plot(*at, marker, color="k", ms=size, mfc="w" if marker == "o" else "k", label=name)

@@ -16,7 +16,7 @@ MOST_PANELS = 24
 
 
 def error_histograms(errors: pd.DataFrame) -> Figure:
-    """One panel a method, on shared axes: the paper's Figure 3."""
+    """One panel a method, on shared axes: the paper's Figure 3. Ticks mark the largest errors."""
     groups = errors.dropna(subset="error").groupby("method", observed=True, sort=False)["error"]
     rows = -(-len(groups) // 3)
     source = errors.attrs.get("source", "")
@@ -27,7 +27,12 @@ def error_histograms(errors: pd.DataFrame) -> Figure:
     for ax in axes.flat[len(groups) :]:
         ax.set_axis_off()
     for ax, (method, error) in zip(axes.flat, groups):
-        sns.histplot(x=error.to_numpy(), bins=edges.tolist(), color=COLORS[method], ax=ax)
+        # A bin includes its upper edge, as a hit includes an error of exactly 3.
+        values = np.maximum(error.to_numpy() - 1e-9, 0)
+        sns.histplot(x=values, bins=edges.tolist(), color=COLORS[method], ax=ax)
+        sns.rugplot(
+            x=values[values > largest / 2], color="0.2", height=0.05, expand_margins=False, ax=ax
+        )
         if largest > 3:
             ax.axvline(3, color="0.3", ls=":")
         ax.text(
@@ -105,12 +110,15 @@ def estimates(report: Report) -> Figure:
                 [row.low, row.high], [y, y], color=color, lw=3, label=f"{report.level:.0%} interval"
             )
             ax.plot(row.estimate, y, "o", color=color, mec="w", ms=8, label="pooled")
+        left, right = ax.get_xlim()
         for bound in (row.lower_bound, row.upper_bound):
-            ax.axvline(bound, color="0.6", ls=":", label="bounds")
+            if left <= bound <= right:
+                ax.axvline(bound, color="0.6", ls=":", label="a bound")
+        title = f"Game {game}, bounds {row.lower_bound:g} to {row.upper_bound:g}"
         ax.set_yticks(range(len(pooled)), list(map(heading, pooled["method"])))
         ax.set(
             ylim=(len(pooled) - 0.3, -0.6),
-            title=plain(textwrap.fill(f"Game {game}", 60)),
+            title=plain(textwrap.fill(title, 60)),
             xlabel=plain(payoff),
         )
     handles, labels = axes.flat[0].get_legend_handles_labels()

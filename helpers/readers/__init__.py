@@ -63,7 +63,7 @@ def read_choices(
       one list for all players, or a list for each.
     - `roles`: how it writes the players, if not by their labels or numbers.
     - `unplayed`: values that mean "no choice", as an empty cell does.
-    - `where`: keep only the rows with these values, as in ``{"treatment": 2}``.
+    - `where`: keep only the rows with these values, as in ``{"treatment": [2, 3]}``.
     - `skip_incomplete`: leave out a group that has no row for a player, instead of refusing it.
 
     >>> from helpers import datasets

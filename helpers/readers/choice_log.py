@@ -28,9 +28,8 @@ def decisions(table: Table, columns: Mapping[str, str], where: Mapping[str, Any]
     session, period, group, player, action = (-1 if i is None else i for i in at)
     if session < 0:
         table.source.notes.append("There is no session column, so all rows count as one session.")
-    selection = Selection(table.source, where, table.column, table.header)
-    selection.watch(table.find("game"))
-    selection.watch(table.find("treatment"))
+    watched = table.find("game"), table.find("treatment")
+    selection = Selection(table.source, where, table.column, table.header, watched)
 
     def rows() -> Iterator[Decision]:
         keep_all = not selection

@@ -44,7 +44,11 @@ def decisions(table: Table, columns: Mapping[str, str], where: Mapping[str, Any]
     demo = table.find("session.is_demo")
     if demo is None:
         table.source.notes.append("There is no session.is_demo column, so demos count as data.")
-    selection = Selection(table.source, where, table.column, table.header)
+    watched = [
+        table.find(f"{model}.treatment")
+        for model in ("session.config", "subsession", "group", "player")
+    ]
+    selection = Selection(table.source, where, table.column, table.header, watched)
     flag = cache(lambda cell: _FLAGS.get(label(cell).lower()))
 
     def rows() -> Iterator[Decision]:

@@ -59,7 +59,7 @@ def _missing(cells: list[str], below: list[str]) -> list[str]:
 
 
 def _players(header: list[str]) -> dict[str, tuple[int, int]]:
-    """Each player's action column and payoff column. A payoff column without a partner voids all."""
+    """Each player's action and payoff columns; none at all if a payoff column lacks its partner."""
     found = {}
     for paid, title in enumerate(header):
         who = key(_PAYOFF.sub("", title))

@@ -39,7 +39,7 @@ def read_sessions(
     <6 session(s) of 1 game(s): simulated_sessions.csv>
     """
     source = Source(path, encoding)
-    table = Table(source, lambda cells, _: lacking(cells, *([n] for n in REQUIRED)), sheet)
+    table = Table(source, _missing, sheet)
     at = {column: table.find(column) for column in [*REQUIRED, "N", "Session", "Game"]}
     rows = list(table)
     numeric = [i for column in [*REQUIRED, "N"] if (i := at[column]) is not None]
@@ -76,6 +76,13 @@ def read_sessions(
     return Sessions(sessions, source.path.name, source.notes)
 
 
+def _missing(cells: list[str], _below: list[str]) -> list[str]:
+    lacks = lacking(cells, *([column] for column in REQUIRED))
+    if len(lacks) == len(REQUIRED):
+        lacks[-1] += " (a file of single decisions needs its game: --game, or read_choices)"
+    return lacks
+
+
 def _name(cell: str) -> Key:
     if not clean(cell):
         raise ValueError("is empty; fill it in on every row, or remove the column")
@@ -85,7 +92,7 @@ def _name(cell: str) -> Key:
 
 
 class _Games:
-    """One `Game` for all rows that share it. Rows with one game's name must agree on its payoffs."""
+    """One `Game` for all rows that share it. Rows that name one game must agree on its payoffs."""
 
     def __init__(self, source: Source) -> None:
         self._source = source

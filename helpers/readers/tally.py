@@ -56,7 +56,7 @@ def tally(source: Source, decisions: Decisions, game: Game, coding: Coding) -> S
         columns.refuse_gaps(np.bincount(match)[match] < game.n_players)
     chosen = np.full((match.max() + 1, game.n_players), -1)
     chosen[match, side] = action
-    whole = (chosen >= 0).all(axis=1)
+    whole = chosen.min(axis=1) >= 0
     if not whole.any():
         raise source.error(f"no group has a choice from each of the {game.n_players} players")
 
@@ -155,8 +155,8 @@ class _Columns:
             raise self._error(
                 "action",
                 wrong,
-                f"is not one of {game.players[player]}'s actions, {listed[player]}; list the file's "
-                "codes in that order (codes=, or --codes), or name it as unplayed (--unplayed)",
+                f"is not one of {game.players[player]}'s actions, {listed[player]}; list the "
+                "file's codes in order (codes=, or --codes), or name it as unplayed (--unplayed)",
             )
         for own, labels in dict.fromkeys(zip(map(tuple, listed), game.actions)):
             self._note_reading("action", own, labels)

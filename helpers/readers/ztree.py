@@ -43,8 +43,9 @@ def _subjects(
 ) -> Iterator[Decision]:
     """The rows of the subjects table, in the treatments that have the choice variable."""
     picked = ["treatment", *(name for name in where if key(name) != "treatment")]
-    selection = Selection(source, where, lambda n: picked.index(n) if n in picked else 0, picked)
-    selection.watch(0)
+    selection = Selection(
+        source, where, lambda n: picked.index(n) if n in picked else 0, picked, [0]
+    )
     tidy, plain = cache(key), cache(label)
     header: list[str] = []
     variables: dict[str, None] = {}
@@ -67,10 +68,12 @@ def _subjects(
         elif plain(cells[3]).startswith(("-", "0")):
             skipped["of practice periods (0 and below)"] += 1
         elif selection.keeps(row, [cells[1], *(cells[i] for i in at[4:])]):
-            yield row, cells[0], cells[at[0]], cells[at[1]], cells[at[2]], cells[at[3]]
+            period = f"{plain(cells[1])}:{plain(cells[at[0]])}"  # periods restart in a treatment
+            yield row, cells[0], period, cells[at[1]], cells[at[2]], cells[at[3]]
     if key(titles.get("action", "")) not in map(key, filter(None, variables)):
         raise source.error(
-            f"is a z-Tree file; name the choice variable (choice=, or --choice), one of {list(variables)}"
+            f"is a z-Tree file; name the choice variable (choice=, or --choice), "
+            f"one of {list(variables)}"
         )
     selection.report()
     source.notes += [f"Left out {count} row(s) {why}." for why, count in skipped.items()]

@@ -1,0 +1,116 @@
+import hashlib
+import threading
+from functools import partial
+from http.server import HTTPServer, SimpleHTTPRequestHandler
+
+import numpy as np
+import pandas as pd
+import pytest
+
+from helpers import datasets, download, evaluate, regrets, summarize
+from helpers.sessions import Session
+
+CONTENT = b"a small file of the tests' own"
+
+
+@pytest.fixture
+def remote(tmp_path, monkeypatch, without_data):
+    """A pinned file on a loopback server."""
+    (tmp_path / "served.bin").write_bytes(CONTENT)
+    with HTTPServer(
+        ("127.0.0.1", 0), partial(SimpleHTTPRequestHandler, directory=tmp_path)
+    ) as server:
+        threading.Thread(target=server.serve_forever, args=[0.01], daemon=True).start()
+        monkeypatch.delenv("HELPERS_OFFLINE")
+        monkeypatch.setenv("no_proxy", "127.0.0.1")
+        url = f"http://127.0.0.1:{server.server_port}/served.bin"
+        yield download.Remote("file.bin", url, hashlib.sha256(CONTENT).hexdigest())
+        server.shutdown()
+
+
+def put(path, content):
+    path.parent.mkdir(exist_ok=True)
+    path.write_bytes(content)
+    return path
+
+
+def test_a_download_is_cached(remote, tmp_path, without_data):
+    assert download.fetch(remote).read_bytes() == CONTENT
+    (tmp_path / "served.bin").unlink()
+    assert download.fetch(remote) == without_data / "file.bin"
+
+
+def test_the_local_folder_comes_first(remote, tmp_path):
+    download.fetch(remote)
+    local = put(tmp_path / "local/file.bin", CONTENT)
+    assert download.fetch(remote) == local
+
+
+@pytest.mark.parametrize("place", ["served.bin", "local/file.bin", "cache/file.bin"])
+def test_a_wrong_checksum_is_an_error(remote, tmp_path, place):
+    put(tmp_path / place, b"something else")
+    with pytest.raises(download.ChecksumError, match="wrong checksum"):
+        download.fetch(remote)
+    assert (tmp_path / "cache/file.bin").exists() == (place == "cache/file.bin")
+
+
+@pytest.mark.parametrize("offline", [True, False])
+def test_an_absent_file_says_where_to_get_it(remote, tmp_path, monkeypatch, offline):
+    if offline:
+        monkeypatch.setenv("HELPERS_OFFLINE", "1")
+    else:
+        (tmp_path / "served.bin").unlink()
+    with pytest.raises(download.DataUnavailable) as caught:
+        download.fetch(remote)
+    assert all(
+        part in str(caught.value)
+        for part in (remote.url, str(tmp_path / "cache"), "HELPERS_DATA_DIR")
+    )
+
+
+def test_the_averages_stand_in_only_with_a_notice(without_data, tmp_path, capsys):
+    with pytest.raises(datasets.DataUnavailable):
+        datasets.selten_chmura()
+    assert "NOT the 108 sessions" in datasets.sessions_or_averages().source
+    assert "NOT the 108 sessions" in capsys.readouterr().err
+    put(tmp_path / "local/Selten2008.xlsx", b"damaged")
+    with pytest.raises(datasets.ChecksumError):
+        datasets.sessions_or_averages()
+
+
+def test_the_embedded_figures_match_the_sessions(sessions):
+    assert [len(group) for group in sessions.by_game().values()] == [12] * 6 + [6] * 6
+    for pooled, published in zip(sessions.pooled(), datasets.game_averages(), strict=True):
+        assert pooled.game == published.game
+        np.testing.assert_allclose(pooled.play.shares, published.play.shares, atol=0.001)
+
+
+def test_the_4x4_joint_counts_give_the_recorded_earnings(sessions_4x4):
+    raw = pd.read_csv(download.fetch(datasets.CASON_FRIEDMAN_HOPKINS)).query("type == 1")
+    earned = raw.groupby("session")["profit1"].mean()
+    assert len(sessions_4x4) == 12
+    for session in sessions_4x4:
+        assert (session.game.payoffs[0] * session.play.joint).sum() == pytest.approx(
+            earned[session.name]
+        )
+        best = (session.game.payoffs[0] @ session.play[1]).max()
+        assert regrets(session)[0] == pytest.approx(best - earned[session.name])
+
+
+def test_the_4x4_errors_with_sides_pooled(sessions_4x4):
+    pooled = [Session(s.game, [(s.play[0] + s.play[1]) / 2] * 2) for s in sessions_4x4]
+    params = {"qr": {"lam": 3 * 22 / 150}, "qre": {"lam": 1.05 * 22 / 150}}
+    rmse = summarize(evaluate(pooled, (0, 150), methods=["qr", "qre", "ase"], params=params))[
+        "rmse"
+    ]
+    np.testing.assert_allclose(rmse, [25, 21, 29], atol=1)
+
+
+def test_the_volunteers_dilemma_pays_what_was_recorded(samples):
+    raw = pd.read_csv(samples / "volunteers_dilemma.csv")
+    for row in raw.drop_duplicates(["group_size", "volunteer", "volunteers_in_group"]).itertuples():
+        others = row.volunteers_in_group - row.volunteer
+        cell = (1 - row.volunteer, *[0] * others, *[1] * (row.group_size - 1 - others))
+        assert datasets.volunteers_dilemma(row.group_size).payoffs[0][cell] == pytest.approx(
+            row.earnings
+        )

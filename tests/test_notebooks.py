@@ -1,0 +1,82 @@
+"""What nbval does not check: stored outputs, links, the exercises and the numbers in the text."""
+
+import doctest
+import re
+
+import nbformat
+import pytest
+
+from .common import ROOT
+
+PATHS = sorted((ROOT / "notebooks").glob("*.ipynb"))
+BOLD_NUMBER = r"\*\*(-?[\d.]+)\*\*"
+every_notebook = pytest.mark.parametrize("path", PATHS, ids=lambda path: path.stem)
+
+
+def cells(path, kind):
+    return [cell for cell in nbformat.read(path, 4).cells if cell.cell_type == kind]
+
+
+def is_printed(number, output):
+    """Whether `output` has a number that rounds to this one."""
+    digits = len(number.partition(".")[2])
+    return any(f"{float(n):.{digits}f}" == number for n in re.findall(r"-?\d+\.?\d*", output))
+
+
+@every_notebook
+def test_it_is_stored_with_clean_outputs(path):
+    code = cells(path, "code")
+    assert [cell.execution_count for cell in code] == list(range(1, len(code) + 1))
+    assert ["parameters" in cell.metadata.get("tags", []) for cell in code].count(True) == 1
+    outputs = [output for cell in code for output in cell.outputs]
+    assert outputs
+    assert not [out for out in outputs if out.output_type == "error" or out.get("name") == "stderr"]
+    assert any("image/png" in out.get("data", {}) for out in outputs) or path == PATHS[0]
+    assert "NOT the 108 sessions" not in str(outputs)
+    assert nbformat.read(path, 4).metadata.kernelspec.name == "python3"
+
+
+@every_notebook
+def test_bold_numbers_in_the_text_are_among_the_outputs(path):
+    outputs = (out for cell in cells(path, "code") for out in cell.outputs)
+    printed = " ".join(out.get("text") or out.data["text/plain"] for out in outputs)
+    text = " ".join(
+        cell.source for cell in cells(path, "markdown") if "<details>" not in cell.source
+    )
+    assert [n for n in re.findall(BOLD_NUMBER, text) if not is_printed(n, printed)] == []
+
+
+@pytest.mark.parametrize("path", PATHS[2:8], ids=lambda path: path.stem)
+def test_worked_answers_are_right(path):
+    names = {}
+    for cell in cells(path, "code"):
+        if {"parameters", "setup"} & set(cell.metadata.get("tags", [])):
+            exec(cell.source, names)
+    answers = [cell.source for cell in cells(path, "markdown") if "<details>" in cell.source]
+    assert len(answers) >= 2
+    for answer in answers:
+        test = doctest.DocTestParser().get_doctest(
+            answer.replace("```\n", "\n"), dict(names), path.stem, None, 0
+        )
+        printed = " ".join(example.want for example in test.examples)
+        assert doctest.DocTestRunner(verbose=False).run(test).failed == 0
+        numbers = re.findall(BOLD_NUMBER, answer)
+        assert numbers
+        assert [n for n in numbers if not is_printed(n, printed)] == []
+
+
+def test_each_notebook_leads_to_the_next():
+    for path, following in zip(PATHS, [*PATHS[1:], PATHS[0]]):
+        assert f"({following.name})" in cells(path, "markdown")[-1].source
+
+
+def test_links_lead_to_files():
+    pages = {path: " ".join(cell.source for cell in cells(path, "markdown")) for path in PATHS}
+    for path in [ROOT / "README.md", ROOT / "data/README.md", *(ROOT / "docs").glob("*.md")]:
+        pages[path] = path.read_text(encoding="utf-8")
+    links = [
+        (path, link)
+        for path, text in pages.items()
+        for link in re.findall(r"\]\((?!http)([^)#]+)", text)
+    ]
+    assert [(path.name, link) for path, link in links if not (path.parent / link).exists()] == []

@@ -1,0 +1,99 @@
+"""Gambit files and payoff tables."""
+
+import numpy as np
+import pytest
+
+from helpers import FileError, datasets, equilibrium, read_game
+
+NFG = 'NFG 1 R "t" { "A" "B" } '
+LONG = "Row,Column,Row payoff,Column payoff\nU,L,x,2\nU,R,2.5,10\nD,L,4,12\nD,R,10,-4\n"
+MATRIX = ',L,R\nU,"x, 2","2.5, 10"\nD,"4, 12","10, -4"\n'
+
+
+def read(tmp_path, text):
+    (tmp_path / "game.txt").write_text(text, encoding="utf-8")
+    return read_game(tmp_path / "game.txt")
+
+
+@pytest.mark.parametrize(
+    "text",
+    [
+        LONG,
+        "\n".join(",".join(line.split(",")[::-1]) for line in LONG.splitlines()),
+        LONG.replace(",", ";").replace(".", ",").replace("Row payoff", "payoff_row"),
+        MATRIX,
+        "Payoffs\n\n;L;R\nU;(x, 2);2,5 | 10\nD;4,12;10 -4\n",
+        'R,Remarks,L,\n"2.5, 10",fine,"x, 2",U\n"10, -4",,"4, 12",D\n',
+        NFG + '{ { "U" "D" } { "L" "R" } } x 2 4 12 5/2 10 10 -4',
+        NFG
+        + '{ { "U" "D" } { "L" "R" } } "" { { "" 10,-4 } { "\\"}" ?, 2 } { "" 4 12 }'
+        + ' { "" 2.5, 1e1 } } 2 3 4 1',
+    ],
+)
+def test_every_form_gives_the_same_game(tmp_path, text):
+    game = read(tmp_path, text)
+    found = [game.payoffs[(..., *game.cell_index(cell))] for cell in ("UL", "UR", "DL", "DR")]
+    np.testing.assert_array_equal(found, [[np.nan, 2], [2.5, 10], [4, 12], [10, -4]])
+
+
+def test_in_nfg_the_first_player_changes_fastest(tmp_path):
+    payoffs = " ".join(f"{a}{b}{c} 0 0" for c in (1, 2) for b in (1, 2, 3) for a in (1, 2))
+    game = read(tmp_path, f'NFG 1 D "" {{ "A" "B" "C" }} {{ 2 3 2 }} {payoffs}')
+    assert game.payoffs[0][game.cell_index(("1", "3", "2"))] == 132
+    assert game.payoffs[0][1, 0, 0] == 211
+
+
+def test_outcome_zero_pays_nothing(tmp_path):
+    assert read(tmp_path, NFG + '{ 2 1 } { { "" 5 6 } } 0 1').payoffs.tolist() == [
+        [[0], [5]],
+        [[0], [6]],
+    ]
+
+
+@pytest.mark.parametrize(
+    ("text", "message"),
+    [
+        (NFG + "{ 2 2 }\n1 2 3", "row 2: the file ends where a payoff"),
+        (NFG + "{ 1 1 } 1 2 3", "'3' follows the last"),
+        (NFG + "{ 1 1 } 1 1e999999999", "not a finite number"),
+        (NFG + "{ 2 } 1 2", "2 players are named"),
+        (NFG + '{ 1 1 } { { "" 1 2 } } 2', "whole number up to 1"),
+        (NFG + '{ 1 1 } { { "" 1 2 3 } } 1', "after 2 payoffs"),
+        (NFG + "{ 1000000000 1000000000 } 1", "too large a game"),
+        ('NFG 1 R "" {' + ' "p"' * 99 + "} {" + " 1" * 99 + "}", "too large a game"),
+        (LONG.replace("D,R,10,-4\n", ""), r"no row for the profile \('D', 'R'\)"),
+        (LONG + "U,L,1,1\n", "row 6: the profile .* also in row 2"),
+        (LONG.replace("2.5", ""), "row 3, column Row payoff: the payoff is empty"),
+        (MATRIX.replace("2.5, 10", "2,5,10"), "row 2, column R: .* not two payoffs"),
+        (MATRIX.replace("x, 2", ""), "row 2, column L: .* not two payoffs"),
+        (',L,M,R\nU,"1, 2",3,"4, 5"\nD,"1, 2",3,"4, 5"\n', "row 2, column M: .* not two payoffs"),
+        (
+            "a,b,a payoff,b payoff\n" + "".join(f"{i},{i},1,1\n" for i in range(1500)),
+            "too large a game",
+        ),
+    ],
+    ids=lambda value: value[:40],
+)
+def test_a_fault_is_named(tmp_path, text, message):
+    with pytest.raises(FileError, match=message):
+        read(tmp_path, text)
+
+
+def test_the_examples_are_one_game():
+    hidden = read_game(datasets.example("game.nfg")).hide("Matcher", ("Heads", "Heads"))
+    for name in ("game.csv", "game_matrix.csv"):
+        np.testing.assert_array_equal(read_game(datasets.example(name)).payoffs, hidden.payoffs)
+
+
+def test_gambits_own_files(samples):
+    games = {path.stem: read_game(path) for path in (samples / "nfg").glob("*.nfg")}
+    assert [games[name].shape for name in ("5x4x3", "2x2x2x2", "winkels")] == [
+        (5, 4, 3),
+        (2,) * 4,
+        (6, 2),
+    ]
+    assert games["winkels"].payoffs[0, 2, 0] == 3
+    assert games["winkels"].payoffs[0, 4, 0] == 2.5
+    np.testing.assert_allclose(equilibrium(games["oneill"], "ne"), [[0.4, 0.2, 0.2, 0.2]] * 2)
+    for game in games.values():
+        assert tuple(map(len, equilibrium(game, "ne"))) == game.shape

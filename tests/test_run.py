@@ -1,0 +1,79 @@
+"""The one command, on small notebooks of the tests' own and on notebook 9."""
+
+import shutil
+import sys
+from pathlib import Path
+
+import nbformat
+import pytest
+
+import run
+from helpers import datasets
+from scripts import run_notebooks
+
+from .common import ROOT
+
+
+@pytest.fixture
+def checkout(tmp_path, monkeypatch):
+    for name, value in run.variables(Path(sys.executable)).items():
+        monkeypatch.setenv(name, value)
+    (tmp_path / "notebooks").mkdir()
+    (tmp_path / "run.py").touch()
+    return tmp_path
+
+
+def write(checkout, code):
+    cell = nbformat.v4.new_code_cell
+    cells = [
+        cell("bounds = [0, 22]", metadata={"tags": ["parameters"]}),
+        cell(code, metadata={"tags": ["result"]}),
+    ]
+    kernel = {"name": "python3", "display_name": "Python 3", "language": "python"}
+    nbformat.write(
+        nbformat.v4.new_notebook(cells=cells, metadata={"kernelspec": kernel}),
+        checkout / "notebooks/01_small.ipynb",
+    )
+
+
+def test_parameters_reach_this_environments_kernel(checkout, capsys):
+    write(checkout, "import sys; print(bounds[1] + 1, sys.prefix)")
+    assert run_notebooks.main(["-p", "bounds", "[0, 40]"], checkout) == 0
+    assert capsys.readouterr().out.strip() == f"41 {sys.prefix}"
+
+
+def test_a_misspelt_parameter_is_refused(checkout, capsys):
+    write(checkout, "")
+    with pytest.raises(SystemExit, match="2"):
+        run_notebooks.main(["-p", "bonds", "[0, 40]"], checkout)
+    assert "Did you mean bounds?" in capsys.readouterr().err
+    assert not (checkout / "output").exists()
+
+
+def test_a_failure_names_the_notebook_and_the_cell(checkout, capsys):
+    write(checkout, "1 / bounds[0]")
+    assert run_notebooks.main([], checkout) == 1
+    assert (
+        "01_small.ipynb failed in cell In [2]:\n    1 / bounds[0]\nZeroDivisionError"
+        in capsys.readouterr().err
+    )
+
+
+def test_without_the_sessions_every_table_says_so(checkout, capsys, monkeypatch):
+    for name in ("HELPERS_DATA_DIR", "XDG_CACHE_HOME", "HOME", "WIN_PD_OVERRIDE_LOCAL_APPDATA"):
+        monkeypatch.setenv(name, str(checkout))
+    shutil.copy(ROOT / "notebooks/09_table1_and_histograms.ipynb", checkout / "notebooks")
+    assert run_notebooks.main([], checkout) == 0
+    files = [path.read_text() for path in (checkout / "output/figures").glob("table1.*")]
+    assert len(files) == 3
+    assert all(datasets.AVERAGES in text for text in [*files, *capsys.readouterr()])
+    assert not (checkout / "figures").exists()
+
+
+def test_conda_is_used_only_if_it_is_active_and_complete(monkeypatch, tmp_path):
+    monkeypatch.setenv("CONDA_PREFIX", str(tmp_path))
+    assert run.conda_python() is None
+    monkeypatch.setenv("CONDA_PREFIX", sys.prefix)
+    assert run.conda_python() == Path(sys.executable)
+    monkeypatch.setattr(run, "NEEDED", "numpy a_package_that_is_absent")
+    assert run.conda_python() is None
