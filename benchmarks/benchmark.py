@@ -118,7 +118,7 @@ def larger_games() -> Table:
     cases: list[tuple[str, Game, dict[str, int]]] = [
         ("x".join(map(str, shape)), Game(*rng.uniform(0, 22, (len(shape), *shape))), sizes)
         for shape, sizes in [
-            *(((m, m), {"ase": 12, "pse": 6}) for m in (2, 3, 4, 5, 6, 8, 10)),
+            *(((m, m), {"ase": 12, "pse": 6}) for m in (2, 3, 4, 5, 6, 7, 8, 9)),
             *(((3, 3, 3), {"ase": n, "pse": n}) for n in (2, 4, 6, 9, 12)),
         ]
     ]

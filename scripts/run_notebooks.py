@@ -4,8 +4,12 @@ import argparse
 import ast
 import difflib
 import logging
+import multiprocessing
+import os
 import sys
 import time
+from collections.abc import Iterator
+from concurrent.futures import ProcessPoolExecutor
 from pathlib import Path
 from typing import Any
 
@@ -15,6 +19,11 @@ from traitlets.config import Config
 
 ROOT = Path(__file__).resolve().parent.parent
 CELL_SECONDS = 600
+MOST_WORKERS = 4
+
+
+class Failed(Exception):
+    """A notebook did not run to its end, or its outputs are not fit to be stored."""
 
 
 def parse(name: str, text: str) -> Any:
@@ -36,21 +45,46 @@ def declared(path: Path) -> set[str]:
     return {node.id for node in names if isinstance(node.ctx, ast.Store)}
 
 
-def execute(path: Path, copy: Path, parameters: dict[str, Any]) -> Any:
-    return papermill.execute_notebook(
-        path,
-        copy,
-        parameters,
-        kernel_name="python3",
-        cwd=path.parent,
-        progress_bar=False,
-        request_save_on_cell_execute=False,
-        execution_timeout=CELL_SECONDS,
-        config=Config({"KernelManager": {"transport_encryption": "auto"}}),
-        extra_arguments=[
-            "--IPKernelApp.log_level=CRITICAL"
-        ],  # it logs its own shutdown as an error
-    )
+def execute(path: Path, copy: Path, parameters: dict[str, Any]) -> tuple[float, str]:
+    """Run a notebook into `copy`. Returns the seconds it took, and why it failed, if it did."""
+    logging.getLogger("papermill").setLevel(logging.ERROR)
+    began = time.perf_counter()
+    copy.unlink(missing_ok=True)
+    try:
+        papermill.execute_notebook(
+            path,
+            copy,
+            parameters,
+            kernel_name="python3",
+            cwd=path.parent,
+            progress_bar=False,
+            request_save_on_cell_execute=False,
+            execution_timeout=CELL_SECONDS,
+            config=Config({"KernelManager": {"transport_encryption": "auto"}}),
+            # A kernel logs its own shutdown as an error.
+            extra_arguments=["--IPKernelApp.log_level=CRITICAL"],
+        )
+    except Exception as error:
+        return time.perf_counter() - began, failure(copy, error)
+    return time.perf_counter() - began, ""
+
+
+def execute_all(jobs: dict[Path, dict[str, Any]], copies: Path) -> Iterator[tuple[Path, Any]]:
+    """Run the notebooks side by side, and yield them in order. Ends with `Failed` at a failure."""
+    copies.mkdir(parents=True, exist_ok=True)
+    workers = min(len(jobs), os.cpu_count() or 1, MOST_WORKERS)
+    pool = ProcessPoolExecutor(workers, multiprocessing.get_context("spawn"))
+    try:
+        runs = {path: pool.submit(execute, path, copies / path.name, jobs[path]) for path in jobs}
+        for number, (path, run) in enumerate(runs.items(), 1):
+            print(f"[{number:2}/{len(jobs)}] {path.stem:28}", end="", file=sys.stderr, flush=True)
+            seconds, why = run.result()
+            print("failed\n" if why else f"{seconds:5.1f} s", file=sys.stderr)
+            if why:
+                raise Failed(f"{path.name} failed {why}\nSee {copies / path.name}")
+            yield path, nbformat.read(copies / path.name, 4)
+    finally:
+        pool.shutdown(cancel_futures=True)
 
 
 def failure(copy: Path, error: Exception) -> str:
@@ -104,38 +138,31 @@ def main(argv: list[str] | None = None, root: Path = ROOT) -> int:
     if args.store and parameters:
         parser.error("stored outputs are those of the default parameters")
 
-    logging.getLogger("papermill").setLevel(logging.ERROR)
+    jobs = {path: {k: v for k, v in parameters.items() if k in takes[path]} for path in takes}
     copies = root / "output" / "notebooks"
-    copies.mkdir(parents=True, exist_ok=True)
     results, noticed = [], set()
-    for number, (path, names) in enumerate(takes.items(), 1):
-        print(f"[{number:2}/{len(takes)}] {path.stem:28}", end="", file=sys.stderr, flush=True)
-        began, copy = time.perf_counter(), copies / path.name
-        copy.unlink(missing_ok=True)
-        try:
-            executed = execute(path, copy, {k: v for k, v in parameters.items() if k in names})
-        except Exception as error:
-            print(
-                f"failed\n\n{path.name} failed {failure(copy, error)}\nSee {copy}", file=sys.stderr
-            )
-            return 1
-        print(f"{time.perf_counter() - began:5.1f} s", file=sys.stderr)
-        notices = [out.text.strip() for out in outputs(executed) if out.get("name") == "stderr"]
-        for notice in notices:
-            if notice not in noticed:
-                noticed.add(notice)
-                print(f"        {notice}", file=sys.stderr)
-        if args.store and notices:
-            print(f"{path.name} was not stored, because of the notice above.", file=sys.stderr)
-            return 1
-        if args.store:
-            store(path, executed)
-        # An optional result, such as notebook 13's, is printed only if it was asked for.
-        asked = args.only != [""] or any(name.endswith("_file") for name in names & set(parameters))
-        shown = outputs(executed, "result") + (
-            outputs(executed, "optional-result") if asked else []
-        )
-        results += [out.get("text") or out.data["text/plain"] for out in shown]
+    try:
+        for path, executed in execute_all(jobs, copies):
+            notices = [out.text.strip() for out in outputs(executed) if out.get("name") == "stderr"]
+            for notice in notices:
+                if notice not in noticed:
+                    noticed.add(notice)
+                    print(f"        {notice}", file=sys.stderr)
+            if args.store and notices:
+                raise Failed(f"{path.name} was not stored, because of the notice above.")
+            if args.store:
+                store(path, executed)
+            shown = outputs(executed, "result")
+            # An optional result, such as notebook 13's, is printed only if it was asked for.
+            if args.only != [""] or any(name.endswith("_file") for name in jobs[path]):
+                shown += outputs(executed, "optional-result")
+            results += [out.get("text") or out.data["text/plain"] for out in shown]
+    except Failed as error:
+        print(error, file=sys.stderr)
+        return 1
+    except KeyboardInterrupt:
+        print("interrupted", file=sys.stderr)
+        return 130
     print(f"The executed notebooks are in {copies}\n", file=sys.stderr)
     print("\n\n".join(map(str.rstrip, results)))
     return 0

@@ -105,7 +105,8 @@ class Source:
                     "if its labels look wrong, give its encoding."
                 )
             return name
-        raise self.error(f"is not {' or '.join(candidates)} text; give its encoding")
+        tried = given or (marked[0].upper() if marked else "UTF-8 or Windows-1252")
+        raise self.error(f"is not {tried} text; give its encoding (encoding=, or --encoding)")
 
 
 def clean(cell: str) -> str:
