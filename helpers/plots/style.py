@@ -1,6 +1,7 @@
 """The look that all figures share, and how they are saved."""
 
 import io
+from itertools import cycle
 from pathlib import Path
 from typing import Any
 
@@ -8,13 +9,11 @@ import seaborn as sns
 from matplotlib.figure import Figure
 
 from ..files import write_whole
+from ..methods import METHODS
 
 PALETTE = sns.color_palette("colorblind")
-COLORS = {
-    **dict(zip(["qr", "ase", "pse", "ibe", "qre", "ne"], PALETTE)),
-    "combined": (0.1, 0.1, 0.1),
-}
-MARKERS = dict(zip(COLORS, "os^DvP*"))
+COLORS = dict(zip(METHODS, cycle(PALETTE))) | {"combined": (0.1, 0.1, 0.1)}
+MARKERS = dict(zip(METHODS, cycle("os^DvP*X")))
 ROW, COLUMN = PALETTE[0], PALETTE[3]
 
 # Without dates and versions, the same figure gives the same bytes.
