@@ -124,3 +124,5 @@ def test_documented_commands_run_as_written(run, monkeypatch, page):
         status, out, _ = run(*shlex.split(command))
         assert status == 0
         assert "Pooled" in out
+        for shown in re.findall(r"```text\n(.*?)```", text, re.DOTALL):
+            assert shown in out
