@@ -1,8 +1,7 @@
 """Estimate one hidden payoff."""
 
 from collections.abc import Mapping, Sequence
-from dataclasses import dataclass
-from types import MappingProxyType
+from dataclasses import dataclass, field
 from typing import Any, NamedTuple
 
 import numpy as np
@@ -39,7 +38,7 @@ class Estimate:
     params: Mapping[str, float]
     per_action: Mapping[str, float]
     """For ne, ase and pse: the estimate from each action's equation, by action label."""
-    spread: float
+    spread: float = field(compare=False)
     """The standard deviation of `per_action`; ``nan`` with fewer than two equations."""
 
     def __repr__(self) -> str:
@@ -99,8 +98,8 @@ def estimate(
         cell=task.cell,
         bounds=(float(problem.lo[0]), float(problem.hi[0])),
         step=float(problem.step[0]),
-        params=MappingProxyType(settings),
-        per_action=MappingProxyType({label: x for label, x in parts if not np.isnan(x)}),
+        params=settings,
+        per_action={label: x for label, x in parts if not np.isnan(x)},
         spread=float(fit.spread()[0]),
     )
 

@@ -1,5 +1,7 @@
 """Arguments, results and bad input."""
 
+import dataclasses
+import pickle
 import subprocess
 import sys
 import warnings
@@ -8,6 +10,7 @@ import numpy as np
 import pytest
 
 from helpers import (
+    FileError,
     Game,
     Play,
     ScaleWarning,
@@ -163,6 +166,14 @@ def test_summarize_says_what_it_leaves_out():
 def test_default_methods_are_the_papers_that_apply():
     table = evaluate([Session(THREE, [[1] * 3] * 2)])
     assert list(table["method"].unique()) == ["qr", "ase", "pse", "qre", "ne"]
+
+
+def test_results_and_errors_can_pass_between_processes():
+    result = estimate(GAME, [[1, 9], [7, 3]], 0, (0, 0), "ase", BOUNDS)
+    assert pickle.loads(pickle.dumps(result)) == result
+    assert dataclasses.asdict(result)["params"] == {"n": 12}
+    error = pickle.loads(pickle.dumps(FileError("a.csv", "is empty", 2, "U")))
+    assert str(error) == "a.csv, row 2, column U: is empty"
 
 
 def test_importing_loads_neither_matplotlib_nor_jupyter():

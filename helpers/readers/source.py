@@ -33,12 +33,12 @@ class FileError(ValueError):
     def __init__(
         self, file: FilePath, cause: str, row: int | None = None, column: str | None = None
     ) -> None:
-        place = [
-            str(file),
-            *([f"row {row}"] if row else []),
-            *([f"column {column}"] if column else []),
-        ]
-        super().__init__(f"{', '.join(place)}: {cause}")
+        super().__init__(file, cause, row, column)  # all of them, so that it can be pickled
+
+    def __str__(self) -> str:
+        file, cause, row, column = self.args
+        place = [str(file), row and f"row {row}", column and f"column {column}"]
+        return f"{', '.join(filter(None, place))}: {cause}"
 
 
 class Source:
