@@ -172,8 +172,8 @@ def locate(game: Game, player: Any = None, cell: Any = None) -> tuple[int, tuple
         matches = [at for at in unknown if player in (None, at[0]) and cell in (None, at[1])]
         if len(matches) != 1:
             raise ValueError(
-                "player and cell are needed to say which payoff to estimate, unless the game "
-                f"has exactly one nan; here {len(matches)} could be meant"
+                "player and cell are needed to say which payoff to estimate, unless exactly one "
+                f"is unknown (nan, or x in a file); here {len(matches) or 'none'} could be meant"
             )
         player, cell = matches[0]
     for other in unknown:
