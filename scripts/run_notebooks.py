@@ -9,7 +9,7 @@ import os
 import sys
 import time
 from collections.abc import Iterator
-from concurrent.futures import ProcessPoolExecutor
+from concurrent.futures import ProcessPoolExecutor, ThreadPoolExecutor
 from pathlib import Path
 from typing import Any
 
@@ -47,7 +47,7 @@ def declared(path: Path) -> set[str]:
 
 def execute(path: Path, copy: Path, parameters: dict[str, Any]) -> tuple[float, str]:
     """Run a notebook into `copy`. Returns the seconds it took, and why it failed, if it did."""
-    logging.getLogger("papermill").setLevel(logging.ERROR)
+    logging.disable()  # a failure is reported once, by the caller
     began = time.perf_counter()
     copy.unlink(missing_ok=True)
     try:
@@ -74,8 +74,13 @@ def execute_all(jobs: dict[Path, dict[str, Any]], copies: Path) -> Iterator[tupl
     copies.mkdir(parents=True, exist_ok=True)
     workers = min(len(jobs), os.cpu_count() or 1, MOST_WORKERS)
     pool = ProcessPoolExecutor(workers, multiprocessing.get_context("spawn"))
+    queue = ThreadPoolExecutor(workers)  # a process pool alone cannot cancel its next few jobs
+
+    def hand_over(path: Path) -> tuple[float, str]:
+        return pool.submit(execute, path, copies / path.name, jobs[path]).result()
+
     try:
-        runs = {path: pool.submit(execute, path, copies / path.name, jobs[path]) for path in jobs}
+        runs = {path: queue.submit(hand_over, path) for path in jobs}
         for number, (path, run) in enumerate(runs.items(), 1):
             print(f"[{number:2}/{len(jobs)}] {path.stem:28}", end="", file=sys.stderr, flush=True)
             seconds, why = run.result()
@@ -84,7 +89,8 @@ def execute_all(jobs: dict[Path, dict[str, Any]], copies: Path) -> Iterator[tupl
                 raise Failed(f"{path.name} failed {why}\nSee {copies / path.name}")
             yield path, nbformat.read(copies / path.name, 4)
     finally:
-        pool.shutdown(cancel_futures=True)
+        queue.shutdown(cancel_futures=True)
+        pool.shutdown()
 
 
 def failure(copy: Path, error: Exception) -> str:
