@@ -62,7 +62,7 @@ def _invert(curves: Curves, problem: Problem, n: int) -> Fit:
     parts[:, :-1] = np.where(flat, np.nan, (low + high) / 2)
     beyond = ((below | above) & ~flat).any(axis=1)
     fit = Fit.between(mean_where(low, ~flat), mean_where(high, ~flat), beyond, parts)
-    return fit.unless(np.count_nonzero(~flat, axis=1) == 0)
+    return fit.unless(np.all(flat, axis=1))
 
 
 def _negated(curve: Curve) -> Curve:

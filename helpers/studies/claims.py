@@ -6,7 +6,7 @@ import numpy as np
 import pandas as pd
 from scipy.stats import wilcoxon
 
-from .. import datasets
+from .. import checks, datasets
 from ..evaluation import hits, session_rmse
 from ..tables import Table
 
@@ -48,9 +48,7 @@ def bootstrap_table1(
     means = parts.groupby([errors[k] for k in ("game", "session", "method")], observed=True).mean()
     means = means.assign(rmse=means["square"] ** 0.5).unstack("method")
     size = len(means)
-    weights = (
-        np.random.default_rng(seed).multinomial(size, np.full(size, 1 / size), resamples) / size
-    )
+    weights = checks.generator(seed).multinomial(size, np.full(size, 1 / size), resamples) / size
     drawn = pd.DataFrame(weights @ means.to_numpy(), columns=means.columns)
     measures = {
         "rmse": drawn["square"] ** 0.5,
