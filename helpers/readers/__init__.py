@@ -11,7 +11,7 @@ from ..games.sessions import Session, Sessions, as_game
 from . import choice_log, otree, selection, session_table, tally
 from .coding import OrderError, may_be_symmetric
 from .frame import NAMES, SHARES, Frame, Layout, titles
-from .header import FileTable, Header, lacking
+from .header import FileTable, Header, NoHeader, lacking
 from .inspection import Inspection, advice, inspect_sources, kind_of
 from .nfg import is_nfg, read_nfg
 from .options import Options, as_list, command_words
@@ -249,14 +249,14 @@ def _session_table(source: Source, named: Mapping[str, Any]) -> Layout:
 
     try:
         table = FileTable(source, missing)
-    except FileError as error:
-        if ", ".join(PAYOFFS) not in str(error):
+    except NoHeader as error:
+        if not set(PAYOFFS) <= set(error.lacks):
             raise
         found = inspect_sources([source])
         raise source.error(
             f"lacks a session table's columns U, L and {', '.join(PAYOFFS)}. It looks like this "
             f"layout: {found.format}, which needs its game, by `read_choices(path, game=...)`. "
-            + advice(found)
+            + advice(found, source)
         ) from None
     fields = {field: [field] for field in ("U", "L", *PAYOFFS, "N", "session", "game")}
     return Layout("session table", table, table, fields)
@@ -268,7 +268,8 @@ def _require_choice(sources: list[Source], layout: Layout, options: Options) -> 
     absent = [title for title in asked if not header.matches(title)]
     if absent or not (asked or any(map(header.matches, layout.names["action"]))):
         cause = f"the header lacks {absent[0] if absent else 'action'}; name the choice column"
-        raise header.source.error(f"{cause}. {advice(inspect_sources(sources))}", header.row)
+        offer = advice(inspect_sources(sources), sources[0])
+        raise header.source.error(f"{cause}. {offer}", header.row)
 
 
 def _fields(columns: Mapping[str, Any]) -> dict[str, Any]:

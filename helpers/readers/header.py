@@ -15,6 +15,12 @@ HEADER_WITHIN = 50
 """The header is looked for in this many rows."""
 
 
+class NoHeader(FileError):
+    """No row has the titles that were looked for. `lacks` lists what the nearest row lacks."""
+
+    lacks: Sequence[str] = ()
+
+
 class Header:
     """The titles of columns. A name finds its column whatever its letter case and punctuation."""
 
@@ -192,9 +198,11 @@ def _likeliest(source: Source, heads: list[_Head], test: Missing | None) -> tupl
         raise next((head.fault for head in heads if head.fault), empty)
     *_, i, head, lacks = min(rows, key=lambda row: row[:3])
     if test:
-        raise source.error(
+        cause = (
             f"the header lacks {', '.join(lacks)}; this row comes nearest to being one, "
-            f"with {listed(head.cleaned[i])}",
-            head.rows[i][0],
+            f"with {listed(head.cleaned[i])}"
         )
+        error = NoHeader(*source.error(cause, head.rows[i][0]).args)
+        error.lacks = lacks
+        raise error
     return head, i

@@ -48,6 +48,10 @@ _LIKELY = {
 }
 
 
+class AsksForCodes(str):
+    """The note that the file's values may need `codes`. The form asks for them in its own way."""
+
+
 @dataclass(frozen=True, repr=False)
 class Inspection:
     """What `inspect` saw. It prints as the command of that name does."""
@@ -211,7 +215,7 @@ def _questions(found: Inspection, layout: Layout, game: Game | None) -> Iterator
     if "choice" not in found.options:
         yield "It is not clear which column holds the choice: name it by `choice=`."
     if game is None:
-        yield "If the choices are not written as the game's actions, add `codes=`."
+        yield AsksForCodes("If the choices are not written as the game's actions, add `codes=`.")
     if not found.sessions:
         yield "No session column was recognized: see `columns={'session': 'COLUMN'}`."
     if found.format == otree.ONE_APP and len(found.sessions) > 1:
@@ -225,14 +229,15 @@ def kind_of(frame: Frame, actions: int) -> str:
     return "counts" if is_counted(frame) else "one row a match" if actions > 1 else "choice log"
 
 
-def advice(found: Inspection) -> str:
+def advice(found: Inspection, source: Source) -> str:
     """For an error: the columns, and the options that the file settles."""
     if found.format == "game":
         return "It seems to hold a game; the data come first"
     offered = [f"{title} ({listed(values, 4)})" for title, values in found.choices.items()]
     parts = [f"The choice may be one of {', '.join(offered[:6])}"] if offered else []
     parts.append(f"Its columns are {listed(found.columns)}")
-    parts += [note.rstrip(".") for note in found.notes if "`sheet=`" in note]
+    if found.sheets:  # a workbook's notes say which sheets were passed over
+        parts += [note.rstrip(".") for note in dict.fromkeys(source.notes)]
     if found.format == "shares":
         parts.append(_SHARES)
     elif "choice" in found.options:
