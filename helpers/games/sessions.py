@@ -17,6 +17,10 @@ class RoundsLeftOut(str):
     """A note that a filter dropped whole rounds, which matters to a model of learning."""
 
 
+class HistoryLeftOut(str):
+    """A note that says why the reader kept no history for some sessions."""
+
+
 @dataclass(frozen=True, slots=True, init=False)
 class Session:
     """One group's play of one game. `play` is a `Play`, or one vector per player.
