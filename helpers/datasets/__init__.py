@@ -9,6 +9,7 @@ from ..games.history import History
 from ..games.sessions import Sessions
 from ..readers import read_choices, read_game, read_sessions
 from ..readers.source import FilePath
+from .allocations import allocations
 from .auctions import first_price_auctions
 from .download import ChecksumError, DataUnavailable, fetch
 from .embedded import (
@@ -34,6 +35,7 @@ __all__ = [
     "ChecksumError",
     "DataUnavailable",
     "Experiment",
+    "allocations",
     "attacker_defender",
     "cason_friedman_hopkins",
     "example",

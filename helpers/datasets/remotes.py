@@ -44,6 +44,21 @@ REPEATED_DILEMMAS = Remote(
     "373e1c34b6a4f3dab6b9889c23effbbd9624d858/DBF2011.txt",
     "357a12968546a8d9002c912c1f499e02e93d59113d2a0928de2dee48323a0ae6",
 )
+_BRUHIN_FEHR_SCHUNK = (
+    "https://raw.githubusercontent.com/MassimilianoPozzi/"
+    "python_julia_structural_behavioral_economics/698797ccd6505a91e917de20eec0c277adc1b278/"
+    "bruhin-fehr-schunk-2019/input/"
+)
+ALLOCATIONS = [
+    Remote(name, _BRUHIN_FEHR_SCHUNK + name, sha256)
+    for name, sha256 in {
+        "choices_exp1.csv": "786d33d0ba1c2a6abbf33172940f54a0d81b7c774d35584273499b79bd92fd8a",
+        "choices_exp2.csv": "fe030fff54c12eca3b18f0c2120b836c6ed19f2e60916d691aab55abd4bbd464",
+        "dropped_subjects_section4paragraph2.csv": (
+            "6f085ac7d4b41f827da5657a76446c0eb53e39b984a6a442fc00c3ddaf437a41"
+        ),
+    }.items()
+]
 
 REMOTES = {
     remote.name: remote
@@ -55,5 +70,6 @@ REMOTES = {
         FIRST_PRICE_AUCTIONS,
         INSPECTION_GAME,
         REPEATED_DILEMMAS,
+        *ALLOCATIONS,
     ]
 }
