@@ -119,10 +119,12 @@ def play(
     lam: float,
     phi: float,
     delta: float,
+    pools: int = 1,
 ) -> History:
     """A simulated session of the game ``payoffs[player, a1, ..., an]``.
 
     Each side has `groups` people, who keep their side and are matched at random in every round.
+    The groups are split into equal `pools`, and people meet only within their own.
     """
     players, shape = len(payoffs), payoffs.shape[1:]
     attraction = [np.zeros((groups, actions)) for actions in shape]
@@ -131,7 +133,7 @@ def play(
     profiles = np.empty((rounds, groups, players), dtype=int)
     for seated, profile in zip(people, profiles):
         for player, own in enumerate(attraction):
-            seated[:, player] = rng.permutation(groups)
+            seated[:, player] = rng.permuted(np.arange(groups).reshape(pools, -1), axis=1).ravel()
             probabilities = softmax(lam * own[seated[:, player]], axis=1)
             profile[:, player] = rng.multinomial(1, probabilities).argmax(axis=1)
 
