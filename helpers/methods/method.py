@@ -64,6 +64,8 @@ class Method:
     """For a method whose prior needs no bounds: the points at which it weighs the payoff."""
     interval: Interval = equal_tails
     """For a method with `log_weights`: how its interval is cut from the weights."""
+    work: Callable[..., float] | None = None
+    """For a costly `invert`: ``work(problem, **params)`` counts the operations of one estimate."""
 
     @property
     def predicts_shares(self) -> bool:
