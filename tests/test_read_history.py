@@ -8,6 +8,7 @@ import pytest
 
 from helpers import Game, Session, datasets, read_data
 from helpers.games.history import History
+from helpers.games.sessions import HistoryLeftOut
 
 GAME = Game([[3, 0], [5, 1]], [[3, 5], [0, 1]], actions=["CD", "CD"])
 PAIR = {"person": [0, 1], "round": 0, "player": [0, 1], "profile": [[0, 1], [0, 1]]}
@@ -86,7 +87,8 @@ def test_a_row_per_match_has_a_subject_column_per_player(read):
 
 def test_there_is_no_history_where_the_order_is_unclear(read):
     sessions = read("id,round,action | a,1,C | a,2,D | a,1,D")
-    assert sessions[0].history is None and "No history is kept" in " ".join(sessions.notes)
+    [note] = (note for note in sessions.notes if isinstance(note, HistoryLeftOut))
+    assert sessions[0].history is None and "No history is kept" in note
     assert read("round,player,action | 1,1,C | 1,2,D")[0].history is None
 
 

@@ -7,6 +7,7 @@ import pandas as pd
 
 from ..games.checks import Array
 from ..games.history import History
+from ..games.sessions import HistoryLeftOut
 from .columns import Column, combined
 from .decisions import Decisions, is_by_match
 from .frame import Frame
@@ -38,11 +39,12 @@ def histories(frame: Frame, made: Decisions, profile: Array, session: Array) -> 
     left_out = set(session[unclear].tolist())
     if left_out:
         place = frame.source.place(frame.rows[made.at[unclear]].min())
-        frame.source.note(
+        text = (
             f"No history is kept for {len(left_out)} session(s): in {place}, a person has no name "
             "or chooses again in the same round. To keep it, fill in the name, or name the right "
             "subject and round columns by `columns=`."
         )
+        frame.source.note(HistoryLeftOut(text))
 
     order = np.lexsort((time, session))
     step = np.empty_like(order)  # counts the rounds through all sessions
