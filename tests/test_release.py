@@ -19,13 +19,17 @@ import helpers
 
 from . import release
 from .common import ROOT
+from .reference_learning import ewa_log_likelihood
 from .release import fits
 
 FOLDER = ROOT / "tests/release"
 
+SINCE_VERSION_2 = ["c64cba8", "f0861bc"]
+"""The releases that have `fit`. The first, cdcec88, recorded less."""
+
 TOO_NARROW = ("otree_app", "otree_wide")
-"""A correction. These files hold two sessions, and the releases resampled just those two, so their
-pooled intervals were too narrow. The bootstrap now resamples the people.
+"""A correction. These files hold two sessions, and the first two releases resampled just those
+two, so their pooled intervals were too narrow. The bootstrap now resamples the people.
 """
 
 
@@ -86,13 +90,15 @@ def test_notebooks_keep_their_parameters(path):
         assert set(old) <= set(release.notebook_parameters(ROOT / "notebooks" / name)), name
 
 
-def test_commands_keep_their_flags():
-    for command, old in load(FOLDER / "c64cba8/interface.json")["flags"].items():
+@pytest.mark.parametrize("commit", SINCE_VERSION_2)
+def test_commands_keep_their_flags(commit):
+    for command, old in load(FOLDER / commit / "interface.json")["flags"].items():
         assert set(old) <= set(release.flags(command)), command
 
 
-def test_methods_keep_their_order_and_their_members():
-    methods = load(FOLDER / "c64cba8/interface.json")["methods"]
+@pytest.mark.parametrize("commit", SINCE_VERSION_2)
+def test_methods_keep_their_order_and_their_members(commit):
+    methods = load(FOLDER / commit / "interface.json")["methods"]
     assert list(helpers.METHODS)[: len(methods)] == list(methods)
     for name, members in methods.items():
         now = release.method_facts(helpers.METHODS[name])
@@ -120,7 +126,7 @@ def test_commands_print_the_same_csv(path):
         new = new[new["experiment"].isin(old["experiment"])]
     assert list(new["method"]) == list(old["method"])
     old, new = (table[table["method"] != "auto"].reset_index(drop=True) for table in (old, new))
-    if path.stem in TOO_NARROW:
+    if path.stem in TOO_NARROW and path.parent.name != "f0861bc":
         for table in (old, new):
             table.loc[table["session"] == "pooled", ["low", "high"]] = np.nan
     pd.testing.assert_frame_equal(new.iloc[:, : old.shape[1]], old, rtol=0, atol=2e-6)
@@ -128,14 +134,17 @@ def test_commands_print_the_same_csv(path):
 
 @pytest.mark.parametrize("name", release.FILES)
 def test_the_readers_give_the_same_sessions(name):
-    assert release.read(name) == load(FOLDER / "c64cba8/sessions.json")[name]
+    for commit in SINCE_VERSION_2:
+        assert release.read(name) == load(FOLDER / commit / "sessions.json")[name]
 
 
 @pytest.mark.parametrize("name", fits.CASES)
 def test_fit_gives_the_same_numbers(name):
     """Within five standard deviations over the release's seeds, and the optimizer's precision."""
     new = fits.CASES[name](seed=0)
-    for key, old in load(FOLDER / "c64cba8/fits.json")[name].items():
+    records = [load(path).get(name, {}) for path in FOLDER.glob("*/fits.json")]
+    assert any(records)
+    for key, old in (pair for record in records for pair in record.items()):
         if isinstance(old, list):
             assert new[key] in old, key
         else:
@@ -164,13 +173,37 @@ def test_a_pickled_session_opens(path, results):
     assert helpers.estimate(old.game, old.play, method="ase") == results["estimate"]
 
 
+@pytest.mark.parametrize("commit", SINCE_VERSION_2)
 @pytest.mark.parametrize("name", ["sessions", "experiment"])
-def test_pickled_sessions_open_and_can_be_fitted(name, results):
-    old, new = load(FOLDER / f"c64cba8/{name}.pickle"), results[name]
+def test_pickled_sessions_open_and_can_be_fitted(name, commit, results):
+    old, new = load(FOLDER / commit / f"{name}.pickle"), results[name]
     assert (release.plain(old), old.source) == (release.plain(new), new.source)
     bounds = {"x": (0, 30)} if name == "sessions" else {"lam": (0, 20)}
     first, second = (helpers.fit(own, bounds, "qre", resamples=20) for own in (old, new))
     assert first.values == pytest.approx(second.values)
+
+
+@recorded("history.pickle")
+def test_a_pickled_history_opens(path, results):
+    old, new = load(path), results["history"]
+    np.testing.assert_equal(dataclasses.asdict(old), dataclasses.asdict(new))
+
+
+@recorded("learners.pickle")
+def test_pickled_histories_can_be_fitted(path):
+    old = load(path)
+    result = helpers.fit(old, {"lam": (0, 5)}, "ewa", resamples=0, phi=0.8, delta=0.4)
+    expected = ewa_log_likelihood(old, result.values["lam"], 0.8, 0.4)
+    assert result.log_likelihood == pytest.approx(expected)
+
+
+@recorded("fitted_cautions.pickle")
+def test_a_pickled_fit_keeps_its_cautions(path):
+    old = load(path)
+    assert old.cautions
+    for caution in old.cautions:
+        assert caution in old.notes
+        assert "".join(caution.split()) in "".join(repr(old).split())
 
 
 @recorded("estimate.pickle")

@@ -7,6 +7,7 @@ us to them. fits.py and equilibria.py record the numbers of `fit` and of `equili
 
 import ast
 import contextlib
+import dataclasses
 import importlib
 import inspect
 import io
@@ -43,6 +44,10 @@ COMMANDS = {
     "ztree": "estimate @ztree.xls --choice Choice --codes 1,2 --game @game_matrix.csv",
     "fit": "fit @sessions.csv --unknown x 0 22 --method qre --param lam=1.05 --resamples 0",
     "fit_each": "fit @choices.csv --game @game.csv --unknown x 0 30 --each --players 1",
+    "fit_ewa": "fit @otree_app.csv --choice side --game @game.csv --unknown x 0 30 --method ewa "
+    "--param lam=0.5 --param phi=0.8 --param delta=0.4 --resamples 0",
+    "fit_ch": "fit @sessions.csv --unknown x 0 22 --method ch --param tau=1.5 --param lam=1 "
+    "--resamples 0",
     "compare": "compare --methods qr ibe qre combined guess",
 }
 
@@ -62,6 +67,8 @@ FILES = {
     "otree_wide": ("otree_wide.csv", "game.nfg", {"choice": "side"}),
     "ztree": ("ztree.xls", "game_matrix.csv", {"choice": "Choice", "codes": [1, 2]}),
 }
+
+EWA = {"lam": 0.5, "phi": 0.8, "delta": 0.4}
 
 
 def printed(command):
@@ -119,7 +126,7 @@ def arguments(thing):
 def default(parameter):
     if parameter.default is parameter.empty:
         return "required"
-    text = repr(parameter.default)
+    text = re.sub(" at 0x[0-9a-f]+", "", repr(parameter.default))  # a function's address
     return "recipe" if "Settings(" in text else text  # auto's recipe may change
 
 
@@ -144,10 +151,14 @@ def interface():
 def method_facts(method):
     """What a program can ask of an entry of `METHODS`."""
     members = {name: getattr(method, name) for name in dir(method) if not name.startswith("_")}
-    return {
-        name: arguments(value) or [] if callable(value) else value
-        for name, value in members.items()
-    }
+    return {name: fact(value) for name, value in members.items()}
+
+
+def fact(member):
+    """A function's arguments, the name of a record's class, or a plain value."""
+    if callable(member):
+        return arguments(member) or []
+    return type(member).__name__ if dataclasses.is_dataclass(member) else member
 
 
 def notebook_parameters(path):
@@ -165,8 +176,16 @@ def results():
     totals = helpers.datasets.experiments()["attacker_defender"]
     table = helpers.read_sessions(examples("sessions.csv"))
     bounds = {"r": (-1, 1), "lam": (0, 20)}
+    rounds = helpers.read_choices(examples("otree_app.csv"), examples("game.csv"), choice="side")
+    learners = helpers.simulate(helpers.datasets.games()[1], "ewa", rounds=20, sessions=3, **EWA)
+    levels = {"tau": (0, 5), "lam": (0, 5)}
     return {
         "session": log[0],
+        "history": rounds[0].history,
+        "learners": learners,
+        "fitted_ewa": helpers.fit(rounds, {"x": (0, 30)}, "ewa", resamples=20, **EWA),
+        "fitted_ch": helpers.fit(totals, levels, "ch", resamples=20),
+        "fitted_cautions": helpers.fit(totals, {"lam": (0, 20)}, "qre", resamples=20),
         "sessions": log,
         "experiment": totals,
         "fitted": helpers.fit(totals, bounds, "qre", utility=helpers.preferences.cara),

@@ -13,13 +13,24 @@ from pathlib import Path
 
 import numpy as np
 
-from helpers import Game, Session, compare_fits, datasets, fit, fit_each, preferences, read_sessions
+from helpers import (
+    Game,
+    Session,
+    compare_fits,
+    datasets,
+    fit,
+    fit_each,
+    preferences,
+    read_choices,
+    read_sessions,
+)
 
 SEEDS = 20
 
 EXPERIMENTS = datasets.experiments()
 ATTACKS = EXPERIMENTS["attacker_defender"]
 TABLE = read_sessions(datasets.example("sessions.csv"))
+ROUNDS = read_choices(*map(datasets.example, ["otree_app.csv", "game.csv"]), choice="side")
 COLUMN = [[8, 18], [9, 8]]
 TWO_CELLS = [
     Session(Game([["a", 0], [9, 10]], [[8, "b"], [9, 8]]), [[63, 737], [552, 248]]),
@@ -49,7 +60,7 @@ def fitted(sessions, bounds, method, seed, resamples=0, **options):
         for field in ["values", "low", "high", "status", *(["std_error"] if resamples else [])]
         for name in bounds
     }
-    if method == "qre":
+    if method in ("qre", "ewa", "ch"):
         found["log_likelihood"] = result.log_likelihood
         found["first fitted share"] = result.shares["fitted"].iloc[0]
     return found
@@ -105,6 +116,8 @@ CASES = {
         each, ATTACKS, R, "qre", utility=preferences.cara, across_games=True
     ),
     "compare_fits": compared,
+    "learning": case(ROUNDS, X | {"delta": (0, 1)}, "ewa", lam=0.5, phi=0.8),
+    "levels of thinking": case(ATTACKS, {"tau": (0, 5)}, "ch", lam=1),
 }
 
 
