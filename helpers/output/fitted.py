@@ -1,6 +1,7 @@
 """What `fit` returns."""
 
 import textwrap
+from abc import ABC, abstractmethod
 from collections.abc import Callable, Mapping
 from dataclasses import dataclass, field
 from pathlib import Path
@@ -39,8 +40,77 @@ class ChiSquared:
         return text
 
 
-@dataclass(frozen=True, eq=False)
-class Fitted:
+class Printed(ABC):
+    """How a fitted model prints and saves: its facts, its estimates, and then its cautions."""
+
+    read: str
+    source: str
+    interval: str
+    notes: tuple[str, ...]
+    cautions: tuple[str, ...]
+
+    @abstractmethod
+    def to_frame(self) -> pd.DataFrame:
+        """The estimates, for a CSV file."""
+
+    @abstractmethod
+    def _facts(self) -> dict[str, str]:
+        """The lines above the estimates."""
+
+    @abstractmethod
+    def _estimates(self, title: str = "", source: str = "") -> Table:
+        """The estimates, for a reader."""
+
+    @property
+    def routine_notes(self) -> tuple[str, ...]:
+        """The `notes` that are not `cautions`."""
+        return tuple(note for note in self.notes if note not in self.cautions)
+
+    def table(self) -> Table:
+        """The estimates, with a caption that says all that a paper should say of them."""
+        facts = (f"{name}: {fact}." for name, fact in self._facts().items())
+        return self._estimates(" ".join([*facts, self.interval, *self._cautions()]), self.source)
+
+    def save(self, path: str | Path) -> None:
+        """Write `table` as ``.md``, ``.tex`` or ``.html``, or `to_frame` as ``.csv``."""
+        (plain(self.to_frame()) if Path(path).suffix.lower() == ".csv" else self.table()).save(path)
+
+    def text(self) -> str:
+        """All but the routine notes."""
+        facts = self._head()
+        size = max(map(len, facts)) + 1
+        head = [f"{name + ':':{size}}  {fact}" for name, fact in facts.items()]
+        titles, *rows = self._estimates().text().splitlines()
+        width = min(_WIDTH, max(map(len, [*head, titles, *rows])))
+        lines = [*head, "=" * width, titles, "-" * width, *rows, "=" * width]
+        lines += [textwrap.fill(own, _WIDTH, subsequent_indent="  ") for own in self._cautions()]
+        return "\n".join([self.read, "", *lines, *textwrap.wrap(self.interval, _WIDTH)]).lstrip()
+
+    def __repr__(self) -> str:
+        notes = (
+            textwrap.fill(f"- {note}", _WIDTH, subsequent_indent="  ")
+            for note in self.routine_notes
+        )
+        return "\n".join([self.text(), *notes])
+
+    def _repr_html_(self) -> str:
+        read = "<br>".join(map(html_text, self.read.splitlines()))
+        head = "<br>".join(f"<b>{k}:</b> {html_text(fact)}" for k, fact in self._head().items())
+        notes = "".join(
+            f"<li>{html_text(note)}</li>" for note in (self.interval, *self.routine_notes)
+        )
+        cautions = "".join(f"<p><b>Caution:</b> {html_text(own)}</p>" for own in self.cautions)
+        return f"<p>{read}</p><p>{head}</p>{self._estimates().html()}{cautions}<ul>{notes}</ul>"
+
+    def _head(self) -> dict[str, str]:
+        return ({"Data": self.source} if self.source else {}) | self._facts()
+
+    def _cautions(self) -> list[str]:
+        return [f"Caution: {caution}" for caution in self.cautions]
+
+
+@dataclass(frozen=True, eq=False, repr=False)
+class Fitted(Printed):
     """The fields from `values` to `bounds` have an entry for each unknown.
 
     A `status` is ``ok``, ``interval``, ``bound`` or ``unidentified``; `reason` explains the last
@@ -84,11 +154,6 @@ class Fitted:
         """Schwarz's criterion, ``log(choices) * unknowns - 2 * log likelihood``."""
         return float(np.log(self.n_choices or np.nan) * len(self.values) - 2 * self.log_likelihood)
 
-    @property
-    def routine_notes(self) -> tuple[str, ...]:
-        """The `notes` that are not `cautions`."""
-        return tuple(note for note in self.notes if note not in self.cautions)
-
     def to_frame(self) -> pd.DataFrame:
         """One row an unknown."""
         lower, upper = zip(*self.bounds.values())
@@ -100,15 +165,6 @@ class Fitted:
             lower_bound=lower,
             upper_bound=upper,
         )
-
-    def table(self) -> Table:
-        """The estimates, with a caption that says all that a paper should say of them."""
-        facts = (f"{name}: {fact}." for name, fact in self._facts().items())
-        return self._estimates(" ".join([*facts, self.interval, *self._cautions()]), self.source)
-
-    def save(self, path: str | Path) -> None:
-        """Write `table` as ``.md``, ``.tex`` or ``.html``, or `to_frame` as ``.csv``."""
-        (plain(self.to_frame()) if Path(path).suffix.lower() == ".csv" else self.table()).save(path)
 
     def objective(self, **values: ArrayLike) -> Array:
         """What was minimized, at these values, with the other unknowns at their best fit.
@@ -122,42 +178,12 @@ class Fitted:
         arrays = np.broadcast_arrays(*(checks.numbers(own, name) for name, own in values.items()))
         return self._badness(dict(zip(values, arrays)))
 
-    def text(self) -> str:
-        """All but the routine notes."""
-        facts = self._head()
-        size = max(map(len, facts)) + 1
-        head = [f"{name + ':':{size}}  {fact}" for name, fact in facts.items()]
-        titles, *rows = self._estimates().text().splitlines()
-        width = min(_WIDTH, max(map(len, [*head, titles, *rows])))
-        lines = [self.read, "", *head, "=" * width, titles, "-" * width, *rows, "=" * width]
-        lines += [textwrap.fill(own, _WIDTH, subsequent_indent="  ") for own in self._cautions()]
-        return "\n".join([*lines, *textwrap.wrap(self.interval, _WIDTH)])
-
-    def __repr__(self) -> str:
-        notes = (
-            textwrap.fill(f"- {note}", _WIDTH, subsequent_indent="  ")
-            for note in self.routine_notes
-        )
-        return "\n".join([self.text(), *notes])
-
-    def _repr_html_(self) -> str:
-        read = "<br>".join(map(html_text, self.read.splitlines()))
-        head = "<br>".join(f"<b>{k}:</b> {html_text(fact)}" for k, fact in self._head().items())
-        notes = "".join(
-            f"<li>{html_text(note)}</li>" for note in (self.interval, *self.routine_notes)
-        )
-        cautions = "".join(f"<p><b>Caution:</b> {html_text(own)}</p>" for own in self.cautions)
-        return f"<p>{read}</p><p>{head}</p>{self._estimates().html()}{cautions}<ul>{notes}</ul>"
-
     def __getstate__(self) -> dict[str, Any]:
         """The objective is left out, since it holds the user's functions, which may not pickle."""
         return vars(self) | {"_badness": None}
 
     def __setstate__(self, state: dict[str, Any]) -> None:
         vars(self).update({"_design_effects": {}} | state)  # the pickles of 0.1 lack it
-
-    def _head(self) -> dict[str, str]:
-        return ({"Data": self.source} if self.source else {}) | self._facts()
 
     def _facts(self) -> dict[str, str]:
         facts = dict(self.facts)
@@ -166,9 +192,6 @@ class Fitted:
         if self.goodness_of_fit and self.goodness_of_fit.df:
             facts["Test of fit"] = repr(self.goodness_of_fit)
         return facts
-
-    def _cautions(self) -> list[str]:
-        return [f"Caution: {caution}" for caution in self.cautions]
 
     def _estimates(self, title: str = "", source: str = "") -> Table:
         frame = self.to_frame()
