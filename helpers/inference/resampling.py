@@ -164,7 +164,7 @@ def _largest_units(sessions: Sessions, enough_sessions: bool) -> Units:
         histories = []
     if histories and (len(sessions) == 1 or not enough_sessions):
         people = _units_of(sessions, "people", [np.arange(len(h.people)) for h in histories])
-        groups = _units_of(sessions, "fixed groups", [_who_met_whom(h) for h in histories])
+        groups = _units_of(sessions, "fixed groups", [who_met_whom(h) for h in histories])
         if groups.df >= ENOUGH_DF and groups.count < people.count:
             return groups
         if people.df >= ENOUGH_DF:
@@ -191,7 +191,7 @@ def _units_of(sessions: Sessions, kind: str, labels: Sequence[Array]) -> Units:
     return Units(sessions, kind, strata, unit_of_person)
 
 
-def _who_met_whom(history: History) -> Array:
+def who_met_whom(history: History) -> Array:
     """For each person, a label that she shares with all who are linked to her through matches."""
     people = len(history.people)
     known = history.match != UNKNOWN

@@ -17,6 +17,7 @@ from .bootstrap import Interval
 from .diagnostics import Diagnostics
 from .model import Model
 from .points import space_filling
+from .rounds import HistoryModel
 from .solution import Solution, fit_pooled
 
 SIGNIFICANT = 0.01
@@ -56,6 +57,7 @@ def find_cautions(
         *_utility_not_confirmed(model, solution, interval, table),
         *_indifferent_player(model, solution),
         *_doubts_of_the_method(model, solution),
+        *(model.doubts(solution.best) if isinstance(model, HistoryModel) else ()),
     ]
 
 

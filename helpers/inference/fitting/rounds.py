@@ -15,11 +15,12 @@ from ...games.checks import Array
 from ...games.game import Game
 from ...games.history import UNKNOWN, History
 from ...games.play import Population
-from ...games.sessions import Caution, RoundsLeftOut, Session
+from ...games.sessions import Caution, HistoryLeftOut, RoundsLeftOut, Session
 from ...games.views import own_view
 from ...methods.learning import Choices, HistoryLikelihood, choices_of
 from ...methods.objectives import deviance_residuals, safe_log
 from ..resampling import Units
+from .heterogeneity import people_differ
 from .model import Model
 from .observed import Data
 from .specification import Specification
@@ -65,7 +66,10 @@ class HistoryModel(Model):
         for by_game in datasets:
             blocks = []
             for game, sessions in by_game.items():
-                histories = [_history_of(session, spec) for session in sessions]
+                histories = [
+                    history_of(session, spec.method.name, spec.players[game], spec.sessions.notes)
+                    for session in sessions
+                ]
                 for sides in roles[game]:
                     blocks += _blocks(game, sides[0], choices_of(histories, game.shape, sides))
             self.datasets.append(Dataset(blocks))
@@ -121,14 +125,19 @@ class HistoryModel(Model):
             notes.append(Caution(text))
         left_out = 0
         for session in self.spec.sessions:
-            history = _history_of(session, self.spec)
-            left_out += _against_unknown(history, self.spec.players[session.game]).sum()
+            assert session.history is not None
+            left_out += _against_unknown(session.history, self.spec.players[session.game]).sum()
         if left_out:
             notes.append(
                 f"{left_out:,} choice(s) are left out, because an opponent's choice is not known. "
                 "The attractions pass over those rounds."
             )
         return notes
+
+    def doubts(self, values: Array) -> Iterator[str]:
+        """The caution that people differ, if it applies at these `values`."""
+        blocks = self._each_block(self.unknowns.points(values)[None, None])
+        return people_differ((block.choices, logs) for _, _, block, logs in blocks)
 
     def sum_of_squares(self, points: Array) -> Array:
         total = np.zeros((self.n_datasets, points.shape[1]))
@@ -270,12 +279,17 @@ def _blocks(game: Game, player: int, choices: Choices) -> list[Block]:
     ]
 
 
-def _history_of(session: Session, spec: Specification) -> History:
-    """The session's history, or a ValueError that says what the data lack."""
-    history, name = session.history, spec.method.name
+def history_of(
+    session: Session, name: str, players: list[int], notes: Iterable[str] = ()
+) -> History:
+    """The history that the method `name` needs, or a ValueError that says what the data lack.
+
+    `players` are the modelled sides. The reader's `notes` may say why it kept no history.
+    """
+    history = session.history
     if history is None:
-        for note in spec.sessions.notes:
-            if "No history is kept" in note:
+        for note in notes:
+            if isinstance(note, HistoryLeftOut):
                 raise ValueError(f"{name} needs to know who chose what in which round. {note}")
         raise ValueError(
             f"{name} needs to know who chose what in which round, but session {session.name} holds "
@@ -283,7 +297,7 @@ def _history_of(session: Session, spec: Specification) -> History:
             "and group or player to tell who met whom. If it calls them otherwise, name them by "
             "columns= (--columns on the command line)."
         )
-    against_unknown = _against_unknown(history, spec.players[session.game])
+    against_unknown = _against_unknown(history, players)
     if not len(against_unknown):
         raise ValueError(f"players: in session {session.name}, no person played those sides")
     if against_unknown.mean() > 0.5:

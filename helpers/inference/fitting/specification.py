@@ -58,7 +58,7 @@ class Specification:
 
         if players is None:
             players = getattr(sessions, "players", None)  # an embedded experiment names its own
-        self.players = {game: _modelled_players(game, players) for game in self.by_game}
+        self.players = {game: modelled_players(game, players) for game in self.by_game}
 
     def with_method(self, method: str, bounds: Mapping[str, Sequence[float]]) -> "Specification":
         """The same games, utility and players, under another method."""
@@ -84,7 +84,8 @@ def _objective_of(method: Method) -> Objective:
     return least_squares_of_shares(method.response)
 
 
-def _modelled_players(game: Game, players: Any) -> list[int]:
+def modelled_players(game: Game, players: Any) -> list[int]:
+    """The positions of the `players` that a caller named; None stands for all."""
     if players is None:
         return list(range(game.n_players))
     listed: list[Any] = [players] if isinstance(players, str | int | np.integer) else list(players)

@@ -47,9 +47,9 @@ class Unknowns:
 
         in_games = list(dict.fromkeys(name for game in games for name in game.names))
         offered = [name for name in (*bounds, *fixed) if name not in method.defaults]
-        self._utility_takes, needed = _arguments(utility, "utility", offered, skip=1)
+        self._utility_takes, needed = arguments(utility, "utility", offered, skip=1)
         _check_names(bounds, fixed, [*in_games, *needed], [*in_games, *self._utility_takes], method)
-        self._prior_takes, needed = _arguments(prior, "prior", list(bounds), skip=0)
+        self._prior_takes, needed = arguments(prior, "prior", list(bounds), skip=0)
         if missing := [name for name in needed if name not in bounds]:
             raise ValueError(f"prior takes {missing[0]}, which bounds do not name")
 
@@ -102,9 +102,9 @@ class Unknowns:
     def call_utility(self, money: Array, values: Array) -> Array:
         """The utility of `money`, checked. Many `values` at once run along its last axis."""
         assert self.utility is not None
-        arguments = {k: v for k, v in self.named(values).items() if k in self._utility_takes}
+        given = {k: v for k, v in self.named(values).items() if k in self._utility_takes}
         with np.errstate(all="ignore"):
-            utilities = checks.numbers(self.utility(money, **arguments), "what utility returns")
+            utilities = checks.numbers(self.utility(money, **given), "what utility returns")
         if utilities.shape != money.shape:
             raise ValueError(
                 f"utility returned the shape {utilities.shape}, but must return that of the "
@@ -150,7 +150,7 @@ def _checked_bounds(bounds: Any, method: Method) -> Array:
     return np.transpose(list(pairs.values()))
 
 
-def _arguments(
+def arguments(
     function: Function | None, role: str, offered: list[str], skip: int
 ) -> tuple[list[str], list[str]]:
     """The names that `function` takes after its first `skip`, and those that it must have."""
