@@ -1,6 +1,7 @@
 """Stata, xls and ods; the formats that are refused by name; the limits; and `inspect`."""
 
 import gzip
+import lzma
 import os
 import shlex
 import tracemalloc
@@ -73,7 +74,8 @@ def test_a_damaged_file_is_named_and_the_limits_hold(tmp_path, monkeypatch, name
     [
         ("a.rds", gzip.compress(b"X\n"), "an R data file"),
         ("a.csv", b"RDX3\nX\n", "an R data file"),
-        ("a.csv.gz", gzip.compress(b"a,b"), "compressed"),
+        ("a.gz", gzip.compress(b"RDX3\nX\n"), "an R data file"),
+        ("a.csv.xz", lzma.compress(b"a,b"), "compressed"),
         ("a", b"$FL2@(#) IBM", "an SPSS file"),
         ("a.csv", b"%PDF-1.7\n\xe2\0", "a PDF document"),
         ("a.docx", b"PK\x03\x04", "a document"),

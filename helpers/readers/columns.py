@@ -10,7 +10,7 @@ import numpy as np
 import pandas as pd
 
 from ..games.checks import Array
-from .numbers import Numbers, label, quantity
+from .numbers import NO_VALUE, UNCALCULATED, Numbers, label, quantity
 from .rows import MOST_CELLS
 from .source import MOST_ROWS, FileError, Row, Source
 
@@ -141,9 +141,16 @@ class Column:
 
 
 def gather(
-    source: Source, titles: Sequence[str], rows: Iterable[Row], wanted: Collection[int]
+    source: Source,
+    titles: Sequence[str],
+    rows: Iterable[Row],
+    wanted: Collection[int],
+    spare: Collection[int] = (),
 ) -> dict[int, Column]:
-    """The `wanted` columns, and all others with few texts, by position. Texts are as written."""
+    """The `wanted` columns, and all others with few texts, by position. Texts are as written.
+
+    A formula without a value stops the reading in a wanted column, unless that is a `spare` one.
+    """
     seen = {i: defaultdict[str, int](count().__next__) for i in range(len(titles))}
     codes: dict[int, list[Array]] = {i: [] for i in seen}
     numbers: list[Array] = []
@@ -169,9 +176,16 @@ def gather(
     if not numbers:
         raise source.error(" ".join(["no decisions are left to count.", *source.notes]))
     at = np.concatenate(numbers)
-    return {
+    columns = {
         i: Column(source, titles[i], list(seen[i]), np.concatenate(codes.pop(i)), at) for i in seen
     }
+    for i, column in columns.items():
+        if UNCALCULATED in seen[i]:
+            row = int(at[column.among([UNCALCULATED])][0])
+            if i in wanted and i not in spare:
+                raise source.error(NO_VALUE, row, column.title)
+            source.doubt(f"In {source.place(row)}, {column.title} {NO_VALUE}.")
+    return columns
 
 
 def combined(first: Array, *more: Array) -> Array:

@@ -5,12 +5,22 @@ import re
 from collections.abc import Collection, Iterable
 from contextlib import suppress
 from datetime import datetime
+from typing import Any
+
+import numpy as np
 
 from ..games import expressions
 from .source import Source, clean
 
 UNKNOWN = ("x", "?")
+UNCALCULATED = "#UNCALCULATED!"
+"""What stands for a formula whose value the workbook does not store."""
+NO_VALUE = (
+    "holds a formula without a stored value. Open the file in a spreadsheet program, let it "
+    "recalculate, and save it"
+)
 
+_SHOWN_AS_PERCENT = "\u2060"  # it follows a stored 0.35 that shows as 35%; `clean` removes it
 _TYPESET = str.maketrans("\u2212\u2013\u2019\u202f\u2009", "--'  ")
 _PLAIN = re.compile(r"[+-]?(\d+\.?\d*|\.\d+)(e[+-]?\d+)?", re.ASCII)
 _TWO_WAYS = re.compile(r"[+-]?[1-9]\d{0,2}([.,])\d{3}")  # 1,250 is 1.25, or 1250
@@ -49,6 +59,8 @@ class Numbers:
         text = _tidy(cell)
         if not text:
             raise ValueError("is empty")
+        if cell == UNCALCULATED:
+            raise ValueError(NO_VALUE)
         top, slash, bottom = text.partition("/")
         value = self._decimal(top.strip(), cell)
         if slash:
@@ -85,17 +97,16 @@ class Numbers:
         return text
 
     def share(self, cell: str, percent: bool = False) -> float:
-        """A number from 0 to 1, or a percentage."""
-        text = _tidy(cell)
+        """A number from 0 to 1, or a percentage. With `percent`, a plain 35 is 35% too."""
         value = self.number(clean(cell).removesuffix("%"))
-        if percent or text.endswith("%"):
+        if clean(cell).endswith("%") or (percent and not cell.endswith(_SHOWN_AS_PERCENT)):
             value = float(f"{value / 100:.15g}")  # so that 7.9% is 0.079 to the last bit
         if not 0 <= value <= 1:
             raise ValueError(f"{clean(cell)!r} is not a share: write it from 0 to 1, or as 7.9%")
         return value
 
     def count(self, cell: str, least: int = 1) -> int:
-        value = self.number(cell)
+        value = round(self.number(cell), 9)  # 0.57 times 100 is 56.99999999999999
         if not least <= value <= 1e12 or value != int(value):
             raise ValueError(f"{clean(cell)!r} is not a whole number, {least} or more")
         return int(value)
@@ -113,6 +124,19 @@ class Numbers:
         if not _PLAIN.fullmatch(text):
             raise ValueError(f"{clean(cell)[:40]!r} is not a number")
         return float(text)
+
+
+def written(value: Any, source: Source, percent: bool = False) -> str:
+    """A stored value as a text that is read back as that value, whatever the decimal mark.
+
+    `percent` says that the number is shown as a percentage.
+    """
+    text = str(value)
+    if isinstance(value, float | np.floating) and value.is_integer():
+        text = str(int(value))
+    elif source.decimal == "," and not isinstance(value, str) and _TWO_WAYS.fullmatch(text):
+        text += "0"  # 1.125 would be read as 1125, and 1.1250 is not
+    return text + _SHOWN_AS_PERCENT if percent else text
 
 
 def label(cell: str) -> str:

@@ -3,6 +3,7 @@
 from collections import Counter
 from collections.abc import Iterator
 from operator import itemgetter
+from pathlib import Path
 
 from .frame import Layout
 from .header import Header
@@ -25,7 +26,7 @@ class Sources(Source):
             if all(part.value_labels.get(title, labels) == labels for part in parts)
         }
         self.merged_rows = {}
-        stems = [part.path.stem for part in parts]
+        stems = [Path(part.name.removesuffix(".gz")).stem for part in parts]
         self.names = stems if len(set(stems)) == len(stems) else [str(p.path) for p in parts]
 
     @property
@@ -38,7 +39,7 @@ class Sources(Source):
         return self.parts[row // _STRIDE].error(cause, row % _STRIDE, column)
 
     def place(self, row: int) -> str:
-        return f"row {row % _STRIDE} of {self.names[row // _STRIDE]}"
+        return f"{self.parts[row // _STRIDE].place(row % _STRIDE)} of {self.names[row // _STRIDE]}"
 
     def collect_notes(self) -> None:
         """Take over the files' own notes."""

@@ -1,28 +1,17 @@
-"""Workbooks and Stata files as sheets of text, with each cell as its program shows it."""
+"""Workbooks as sheets of text. A Stata file or a DataFrame is one such sheet."""
 
 import io
 import re
 import warnings
-import zipfile
 from collections.abc import Callable, Container, Iterable, Iterator
-from contextlib import contextmanager
-from functools import partial
+from functools import cache, partial
 from typing import Any, NamedTuple
+from xml.etree.ElementTree import iterparse
 
-import numpy as np
-import pandas as pd
-
-from . import ods
-from .numbers import label
-from .source import MOST_BYTES, Row, Source
-
-NAMES = {
-    "xlsx": ".xlsx workbook",
-    "xls": "Excel 97 workbook",
-    "ods": ".ods workbook",
-    "dta": "Stata file",
-}
-_ROWS_AT_ONCE = 20_000
+from . import dataframes, ods
+from .formats import NAMES as NAMES
+from .numbers import UNCALCULATED, written
+from .source import Row, Source
 
 
 class Content(NamedTuple):
@@ -54,19 +43,16 @@ def sheets(source: Source) -> dict[str, Iterator[Row]]:
 
 
 def _opened(source: Source) -> list[Sheet]:
-    with _guarded(source), warnings.catch_warnings(action="ignore"):  # about styles and the like
-        if source.format in ("xlsx", "ods"):
-            with zipfile.ZipFile(io.BytesIO(source.data)) as archive:
-                if sum(member.file_size for member in archive.infolist()) > MOST_BYTES:
-                    raise ValueError(f"it unpacks past the limit of {MOST_BYTES // 10**6} MB")
-                if "content.xml" in archive.namelist():
-                    source.format = "ods"
-        return {"xlsx": _xlsx, "xls": _xls, "ods": _ods, "dta": _stata}[source.format](source)
+    if source.format in ("dta", "frame"):
+        rows = dataframes.stata_rows if source.format == "dta" else dataframes.frame_rows
+        return [Sheet("", True, lambda: Content(enumerate(rows(source), 1)))]
+    with source.guarded(), warnings.catch_warnings(action="ignore"):  # about styles and the like
+        return {"xlsx": _xlsx, "xls": _xls, "ods": _ods}[source.format](source)
 
 
 def _rows(source: Source, sheet: Sheet) -> Iterator[Row]:
     """A cell that is merged over several rows stands in each of them."""
-    with _guarded(source):
+    with source.guarded():
         rows, merged, hidden_rows = sheet.content()
         starting: dict[int, list[tuple[int, int]]] = {}
         for first, last, column in merged:
@@ -88,17 +74,23 @@ def _rows(source: Source, sheet: Sheet) -> Iterator[Row]:
             yield number, cells
 
 
-@contextmanager
-def _guarded(source: Source) -> Iterator[None]:
-    try:
-        yield
-    except Exception as error:  # a parser may raise anything on a damaged file
-        cause = " ".join(str(error).split())[:200] or type(error).__name__
-        raise source.error(f"is not a readable {NAMES[source.format]} ({cause})") from None
+@cache
+def _is_percent(number_format: str) -> bool:
+    """Whether Excel shows a number times 100. A % in quotes or after a backslash is only a sign."""
+    return "%" in re.sub(r'"[^"]*"|[\\_*].|\[.*?\]', "", number_format)
 
 
 def _xlsx(source: Source) -> list[Sheet]:
     import openpyxl
+    from openpyxl.utils.escape import unescape
+
+    def text(cell: Any, uncalculated: set[str]) -> str:
+        value = cell.value
+        if uncalculated and getattr(cell, "coordinate", None) in uncalculated:
+            return UNCALCULATED
+        if value is None or isinstance(value, str):
+            return unescape(value or "")  # Excel writes a carriage return as _x000D_
+        return written(value, source, _is_percent(cell.number_format))
 
     def content(sheet: Any) -> Content:
         with sheet._get_source() as file:  # row by row, openpyxl does not say what is merged
@@ -110,13 +102,40 @@ def _xlsx(source: Source) -> list[Sheet]:
         ]
         hidden = re.findall(rb'row r="(\d+)"[^>]* hidden="(?:1|true)"', xml)
         sheet.reset_dimensions()  # a declared size may be wrong, and would cut rows off
-        rows = (["" if value is None else str(value) for value in row] for row in sheet.values)
+        uncalculated = _uncalculated(source, xml, settings)
+        rows = ([text(cell, uncalculated) for cell in row] for row in sheet.rows)
         return Content(enumerate(rows, 1), merged, set(map(int, hidden)))
 
     book = openpyxl.load_workbook(io.BytesIO(source.data), read_only=True, data_only=True)
+    settings = b"".join(book._archive.read(n) for n in book._archive.namelist() if "workbook" in n)
     return [
         Sheet(s.title, s.sheet_state == "visible", partial(content, s)) for s in book.worksheets
     ]
+
+
+def _uncalculated(source: Source, xml: bytes, settings: bytes) -> set[str]:
+    """The cells of a sheet whose formula has no stored value, such as ``D14``.
+
+    A library that writes formulas stores nothing with them. Or it stores 0, and asks in the
+    workbook's `settings` that everything be calculated when the file is opened.
+    """
+    values = {}
+    if re.search(rb"[<:]f[ >]", xml):
+        for _, element in iterparse(io.BytesIO(xml)):
+            if element.find("{*}f") is not None:
+                value = element.findtext("{*}v")
+                values[element.get("r")] = value if element.get("t") == "str" else value or None
+            if element.tag.endswith("}row"):
+                element.clear()
+    if re.search(rb"fullCalcOnLoad=.(1|true)", settings):
+        if {*values.values()} <= {None, "", "0"}:
+            return set(values)
+        if "0" in values.values():
+            source.doubt(
+                "Some formulas store 0, and may never have been calculated. Open the file in a "
+                "spreadsheet program, let it recalculate, and save it."
+            )
+    return {cell for cell, value in values.items() if value is None}
 
 
 def _xls(source: Source) -> list[Sheet]:
@@ -130,7 +149,11 @@ def _xls(source: Source) -> list[Sheet]:
         logfile=io.StringIO(),
     )
 
-    def text(kind: int, value: Any) -> str:
+    # A library gives each formula an empty text. A program that calculates adds a RECALCID record.
+    is_calculated = b"\3\0\0\0\0\0\xff\xff" not in source.data or b"\xc1\1\x08\0" in source.data
+
+    def text(cell: Any) -> str:
+        kind, value = cell.ctype, cell.value
         if kind == xlrd.XL_CELL_ERROR:
             return xlrd.error_text_from_code[value]
         if kind == xlrd.XL_CELL_BOOLEAN:
@@ -138,10 +161,15 @@ def _xls(source: Source) -> list[Sheet]:
         if kind == xlrd.XL_CELL_DATE and 0 <= value < 1e6:
             moment = xlrd.xldate_as_datetime(value, book.datemode)
             return str(moment.time()) if value < 1 else str(moment).removesuffix(" 00:00:00")
-        return value if isinstance(value, str) else str(value).removesuffix(".0")
+        if kind == xlrd.XL_CELL_NUMBER:
+            shown = book.format_map[book.xf_list[cell.xf_index].format_key].format_str
+            return written(value, source, _is_percent(shown or ""))
+        if kind == xlrd.XL_CELL_TEXT and not (value or is_calculated):
+            return UNCALCULATED
+        return written(value, source)
 
     def content(sheet: Any) -> Content:
-        rows = (map(text, sheet.row_types(i), sheet.row_values(i)) for i in range(sheet.nrows))
+        rows = (map(text, row) for row in sheet.get_rows())
         merged = [(top + 1, bottom, left) for top, bottom, left, _ in sheet.merged_cells]
         hidden = {i + 1 for i, row in sheet.rowinfo_map.items() if row.hidden}
         return Content(enumerate(map(list, rows), 1), merged, hidden)
@@ -152,37 +180,5 @@ def _xls(source: Source) -> list[Sheet]:
 def _ods(source: Source) -> list[Sheet]:
     return [
         Sheet(s.name, s.visible, partial(Content, s, s.merged, s.hidden_rows))
-        for s in ods.read(source.data)
+        for s in ods.read(source)
     ]
-
-
-def _stata(source: Source) -> list[Sheet]:
-    """A number is read as its value label, unless two numbers share one. The names are row 1."""
-
-    def reader(**options: Any) -> Any:
-        data = io.BytesIO(source.data)
-        return pd.read_stata(data, convert_categoricals=False, iterator=True, **options)
-
-    with reader() as file:
-        titles, sets = list(file.variable_labels()), file.value_labels()
-        for title, name in zip(titles, file._lbllist):  # no public name links a set to its column
-            source.value_labels[title] = {str(k): label(v) for k, v in sets.get(name, {}).items()}
-
-    def texts(column: pd.Series) -> list[str]:
-        codes, values = pd.factorize(column.to_numpy())  # in its own type, 0.8 stays 0.8
-        write: Any = (
-            partial(np.format_float_positional, trim="-") if values.dtype.kind == "f" else str
-        )
-        known = [*map(write, values), ""]
-        labels = source.value_labels[str(column.name)]
-        if len(set(labels.values())) == len(labels):
-            known = [labels.get(text, text) for text in known]
-        return [known[code] for code in codes.tolist()]
-
-    def rows() -> Iterator[list[str]]:
-        yield list(titles)
-        with reader(chunksize=_ROWS_AT_ONCE) as file:
-            for part in file:
-                yield from map(list, zip(*(texts(column) for _, column in part.items())))
-
-    return [Sheet("", True, lambda: Content(enumerate(rows(), 1)))]
