@@ -131,7 +131,7 @@ def test_files_that_are_no_tables(tmp_path):
     with zipfile.ZipFile(tmp_path / "other.zip", "w") as archive:
         archive.writestr("a.txt", "a")
     for path, message in [
-        ("other.zip", "not a readable .xlsx"),
+        ("other.zip", "has no rows below its header"),
         ("absent.csv", "cannot be opened"),
         (".", "cannot be opened"),
     ]:

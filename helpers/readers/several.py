@@ -78,7 +78,7 @@ def joined(layouts: list[Layout]) -> Layout:
             digest = 0
             for number, cells in layout.rows:
                 picked = pick([*cells, ""])
-                digest += hash(picked)
+                digest += hash("\t".join(picked))  # sums of tuples' hashes often coincide
                 yield i * _STRIDE + number, [*picked[:-1], source.names[i]]
             for title, numbers in part.merged_rows.items():
                 source.merged_rows.setdefault(title, []).extend(i * _STRIDE + n for n in numbers)
