@@ -1,13 +1,18 @@
 """What the notebooks need to take parameters and to find their folders."""
 
 import ast
+import inspect
+import sys
+from collections.abc import Callable
 from pathlib import Path
 from typing import Any
+
+import pandas as pd
 
 from .datasets import game_averages
 from .games.sessions import Session
 
-__all__ = ["figure_folder", "game_average", "literal", "located", "root"]
+__all__ = ["figure_folder", "game_average", "literal", "located", "root", "show_source", "stored"]
 
 
 def literal(value: Any) -> Any:
@@ -55,3 +60,20 @@ def figure_folder(output_dir: str | Path | None, *, as_committed: bool) -> Path:
     if output_dir is not None:
         return Path(output_dir).expanduser()
     return root() / ("figures" if as_committed else "output/figures")
+
+
+def stored(name: str) -> pd.DataFrame:
+    """A table that a script saved in ``figures/``. If it is missing, a notice and an empty one."""
+    path = root() / "figures" / name
+    if not path.is_file():
+        print(f"{path} is missing, so its table is left out.", file=sys.stderr)
+        return pd.DataFrame()
+    return pd.read_csv(path)
+
+
+def show_source(*functions: Callable[..., Any]) -> None:
+    """Show the code of `functions` in a notebook, with their docstrings."""
+    from IPython.display import display
+
+    text = "\n\n".join(map(inspect.getsource, functions))
+    display({"text/markdown": f"```python\n{text}```", "text/plain": text}, raw=True)
