@@ -8,11 +8,9 @@ from typing import Any
 import numpy as np
 import pandas as pd
 from scipy.optimize import root
-from scipy.special import softmax
 
-from helpers import Game, Table, calibrate, datasets, equilibrium, estimate
+from helpers import Game, Table, calibrate, datasets, equilibrium, estimate, paper
 from helpers.games.checks import Array
-from tests import reference
 
 from .measure import seconds
 
@@ -24,15 +22,15 @@ CACHES = [
     if hasattr(value, "cache_clear")
 ]
 PLAIN_RESPONSES: dict[str, Callable[[Array, Array], Array]] = {
-    "qre": lambda payoffs, others: softmax(1.05 * payoffs @ others),
-    "ase": lambda payoffs, others: reference.action_sampling(payoffs[None], others)[0],
-    "pse": lambda payoffs, others: reference.payoff_sampling(payoffs[None], others)[0],
+    "qre": paper.quantal_response.response,
+    "ase": paper.action_sampling.response,
+    "pse": paper.payoff_sampling.response,
 }
 
 
 def cold(function: Callable[..., Any], *arguments: Any) -> Any:
     """Call with nothing kept from earlier calls."""
-    for cache in [*CACHES, reference.all_samples]:
+    for cache in CACHES:
         cache.cache_clear()
     return function(*arguments)
 
@@ -46,7 +44,7 @@ def plain(game: Game, method: str) -> Array:
     respond = PLAIN_RESPONSES[method]
 
     def gap(shares: Array) -> Array:
-        row, column = np.split(shares, 2)
+        row, column = np.split(shares.clip(0, 1), 2)
         responses = [respond(game.payoffs[0], column), respond(game.payoffs[1].T, row)]
         return shares - np.concatenate(responses)
 
@@ -92,16 +90,16 @@ def one_estimate() -> Table:
         return [estimate(mean.game, mean.play, *task).value for mean in averages]
 
     def grid(*task: Any) -> list[float]:
-        return [reference.estimate(mean.game.payoffs, mean.play, *task) for mean in averages]
+        return [paper.estimate(mean.game.payoffs, mean.play, *task) for mean in averages]
 
     for method in ("ase", "pse"):
         task = 0, (0, 0), method, (0, 22)
         np.testing.assert_allclose(fast(*task), grid(*task), atol=1e-9, rtol=0)
         turns = [[seconds(partial(f, *task), 1) for f in (grid, fast)] for _ in range(50)]
         slow, quick = 1000 * np.min(turns, axis=0) / len(averages)
-        row = {"method": method, "plain grid, ms": slow, "estimate, ms": quick}
+        row = {"method": method, "helpers.paper, ms": slow, "estimate, ms": quick}
         rows.append(row | {"times faster": slow / quick})
-    title = "One 2x2 estimate, with equal answers. Both keep their list of possible samples."
+    title = "One 2x2 estimate, with equal answers. Only the toolkit keeps its list of samples."
     return Table(pd.DataFrame(rows), title, averages.source, index=False)
 
 

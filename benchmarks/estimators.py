@@ -1,4 +1,4 @@
-"""The paper's estimators, beside a plain grid."""
+"""The paper's estimators, beside the plain ones of `helpers.paper`."""
 
 import multiprocessing
 from functools import partial
@@ -17,9 +17,9 @@ from helpers import (
     datasets,
     estimate,
     evaluate,
+    paper,
 )
 from helpers.methods import sampling
-from tests import reference
 
 from .measure import peak_megabytes, seconds
 
@@ -44,7 +44,7 @@ def against_the_grid() -> Table:
 
     def plain() -> list[float]:
         return [
-            reference.estimate(session.game.payoffs, session.play, player, cell, method, BOUNDS)
+            paper.estimate(session.game.payoffs, session.play, player, cell, method, BOUNDS)
             for method in PAPER_METHODS
             for session in sessions
             for player in (0, 1)
@@ -54,7 +54,7 @@ def against_the_grid() -> Table:
     fast = partial(evaluate, sessions, BOUNDS)
     np.testing.assert_allclose(fast()["estimate"], plain(), atol=1e-9, rtol=0)
     slow, quick = seconds(plain), seconds(fast)
-    row = {"estimates": len(fast()), "plain grid, s": slow, "evaluate, s": quick}
+    row = {"estimates": len(fast()), "helpers.paper, s": slow, "evaluate, s": quick}
     frame = pd.DataFrame([row | {"times faster": round(slow / quick)}])
     return Table(frame, "Table 1, with equal answers.", sessions.source, digits=4, index=False)
 
@@ -105,14 +105,14 @@ def larger_games() -> Table:
         for method, n in sizes.items():
             samples = sampling.count_samples(game.payoffs[0].size // game.shape[0], n)
             feasible = samples ** (game.shape[0] if method == "pse" else 1) <= 5000
-            plain = partial(reference.estimate, game.payoffs, *task, method, bounds, n=n)
+            plain = partial(paper.estimate, game.payoffs, *task, method, bounds, n=n)
             row[f"{method} n"], row[f"{method} ms"] = (
                 n,
                 1000 * seconds(partial(cold, game, *task, method, bounds, n=n)),
             )
             row[f"{method} plain ms"] = 1000 * seconds(plain) if feasible else np.nan
         rows.append(row)
-    title = "One estimate. The plain grid is run where it has at most 5,000 samples to list."
+    title = "One estimate. helpers.paper is run where it has at most 5,000 samples to list."
     return Table(pd.DataFrame(rows), title, "random payoffs and play", digits=1, index=False)
 
 

@@ -1,6 +1,7 @@
 """The folders are the layers, and imports point down."""
 
 import ast
+import sys
 from importlib.util import resolve_name
 
 import pytest
@@ -9,7 +10,9 @@ from .common import ROOT
 
 # From the bottom. Whatever is not listed is the top layer, which users import by name.
 LAYERS = [
+    "paper",
     "version",
+    "moved",
     "games",
     "preferences",
     "methods",
@@ -41,6 +44,11 @@ def test_imports_point_down(height):
     for path in files_of(LAYERS[height]):
         used = {name[1] for name in imports(path) if name[0] == "helpers"}
         assert used <= set(LAYERS[: height + 1]), path
+
+
+def test_the_paper_needs_only_numpy_and_scipy():
+    used = {name[0] for path in files_of("paper") for name in imports(path)}
+    assert used - sys.stdlib_module_names == {"helpers", "numpy", "scipy"}  # helpers is itself
 
 
 @pytest.mark.parametrize("layer", MATH)

@@ -1,4 +1,4 @@
-"""The estimators against the brute-force reference, and their properties."""
+"""The estimators against those of `helpers.paper`, and their properties."""
 
 import tracemalloc
 
@@ -17,12 +17,12 @@ from helpers import (
     equilibrium,
     estimate,
     evaluate,
+    paper,
     posterior,
     response,
 )
 from helpers.methods import sampling
 
-from . import reference
 from .common import BOUNDS, GAME, PLAY, quick, random_case, seeds, settings_for, shapes
 
 SHAPES = [(2, 2), (2, 4), (3, 3), (4, 2), (4, 4), (2, 2, 2), (3, 2, 2)]
@@ -42,7 +42,7 @@ def test_estimates_equal_the_brute_force(shape, top):
         play = Play.from_joint(counts)
         for method in serving(shape, player, PAPER_METHODS):
             task, params = (player, cell, method, bounds, step), settings_for(method)
-            plain = reference.estimate(game.payoffs, play, *task, joint=counts, **params)
+            plain = paper.estimate(game.payoffs, play, *task, joint=counts, **params)
             fast = estimate(game, None, *task, joint=counts, **params).value
             assert fast == pytest.approx(plain, abs=1e-8, nan_ok=True), (method, trial)
 
@@ -65,12 +65,16 @@ def test_ties_are_found_among_inexact_decimals(method):
 def test_responses_equal_the_brute_force(seed, shape):
     game, counts, *_ = random_case(np.random.default_rng(seed), shape, top=3, empty=0.2)
     play = Play.from_joint(counts)
-    view = game.payoffs[0].reshape(1, shape[0], -1)
+    view = game.payoffs[0].reshape(shape[0], -1)
     others = Play(play.shares[1:]).profiles().ravel()
-    for method, plain in [("ase", reference.action_sampling), ("pse", reference.payoff_sampling)]:
-        np.testing.assert_allclose(
-            response(game, play, method, n=3)[0], plain(view, others, 3)[0], atol=1e-12
-        )
+    for method, plain, params in [
+        ("ase", paper.action_sampling, {"n": 3}),
+        ("pse", paper.payoff_sampling, {"n": 3}),
+        ("qre", paper.quantal_response, {"lam": 2}),
+        *[("ibe", paper.impulse_balance, {})] * (max(shape) == 2),
+    ]:
+        fast = response(game, play, method, **params)[0]
+        np.testing.assert_allclose(fast, plain.response(view, others, **params), atol=1e-12)
 
 
 @pytest.mark.parametrize("shape", [(2, 2), (3, 3), (5, 2)], ids=str)

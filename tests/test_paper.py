@@ -4,11 +4,10 @@ import numpy as np
 import pandas as pd
 import pytest
 
-from helpers import PAPER_METHODS, calibrate, datasets, estimate, evaluate, summarize, table1
+from helpers import PAPER_METHODS, calibrate, datasets, estimate, evaluate, paper, summarize, table1
 from helpers.studies.baselines import guesses
 from helpers.studies.claims import Claims, bootstrap_table1
 
-from . import reference
 from .common import BOUNDS, GAME, PLAY, ROOT
 
 
@@ -26,9 +25,9 @@ def test_game_1_at_its_average_play(method, value):
 
 
 def test_table_1_agrees_with_the_paper(errors):
-    summary, paper = summarize(errors), table1.published()
+    summary, published = summarize(errors), table1.published()
     assert list(summary.index) == list(PAPER_METHODS)
-    gaps = abs(summary[paper.columns] - paper)
+    gaps = abs(summary[published.columns] - published)
     assert (gaps.drop(columns="hit_rate") <= 0.03).all(axis=None)
     assert (gaps["hit_rate"].drop("qr") <= 0.25).all()
     assert gaps.loc["qr", "hit_rate"] <= 0.8
@@ -37,7 +36,7 @@ def test_table_1_agrees_with_the_paper(errors):
 @pytest.mark.parametrize("method", PAPER_METHODS)
 def test_all_estimates_equal_the_plain_grid(sessions, errors, method):
     plain = [
-        reference.estimate(s.game.payoffs, s.play, player, cell, method, BOUNDS)
+        paper.estimate(s.game.payoffs, s.play, player, cell, method, BOUNDS)
         for s in sessions
         for player, *cell in np.ndindex(2, 2, 2)
     ]
@@ -45,6 +44,8 @@ def test_all_estimates_equal_the_plain_grid(sessions, errors, method):
     np.testing.assert_allclose(
         errors.query("method == @method")["estimate"], plain, atol=1e-9, rtol=0
     )
+    by_session = np.reshape(plain - np.ravel([s.game.payoffs for s in sessions]), (108, 8))
+    assert paper.measures(abs(by_session)) == pytest.approx(dict(summarize(errors).loc[method]))
 
 
 def test_wider_bounds(sessions):

@@ -25,7 +25,7 @@ from helpers.cli import main
 PUBLIC = [
     "", "auctions", "datasets", "equilibria", "equilibria.rounds", "explorer", "form",
     "inference.evaluate", "methods", "methods.auto", "methods.learning", "notebook", "output.pages",
-    "plots", "preferences", "studies.baselines", "studies.claims", "studies.compare",
+    "paper", "plots", "preferences", "studies.baselines", "studies.claims", "studies.compare",
     "studies.recipe", "studies.search", "studies.trials", "table1",
 ]  # fmt: skip
 
