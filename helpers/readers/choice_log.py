@@ -2,14 +2,18 @@
 
 import re
 from collections.abc import Sequence
+from itertools import chain, islice
 
 from . import otree, ztree
 from .frame import NAMES, SHARES, Layout, titles
-from .header import FileTable, Header, lacking
+from .header import FileTable, Header, lacking, listed
 from .options import Options
 from .session_table import PAYOFFS
 from .several import joined
 from .source import Source, key
+
+_NUMBER = re.compile(r"-?\.?\d[\d.]*")
+_QUALTRICS = re.compile(r'\{"ImportId"|\bResponse ID\b|^Start Date\|')
 
 
 def layout(sources: list[Source], options: Options) -> Layout:
@@ -46,19 +50,44 @@ def _plain(source: Source, options: Options) -> Layout:
         own = set(map(key, cells)) - {""}
         for row in below:
             other = set(map(key, row)) - {""}
-            if (
-                len(own & other) == 1
-                and len(other) >= max(len(own), 2)
-                and not with_choice(row, [])
-            ):
+            is_rival = len(own & other) == 1 and len(other) >= max(len(own), 2)
+            if is_rival and not with_choice(row, []) and not _is_data(row, [cells, *below]):
                 return ["the other columns"]
         return []
 
     table = FileTable(source, complete, with_choice, or_likeliest=True)
     if otree.is_header(table.titles):
         return otree.layout(table, options)
+    # Under the titles, Qualtrics writes the questions' texts and, in CSV, a row of codes.
+    for count in (2, 1):
+        if _QUALTRICS.search("|".join(chain(*table.below[count - 1 : count]))):
+            source.note(f"Left out Qualtrics' {count} row(s) of labels under the header.")
+            return Layout("choice log", table, islice(table, count, None))
+    if _is_data(table.titles, table.above + table.below):
+        raise source.error(
+            f"seems to have no header, since row {table.row} looks like the other rows: "
+            f"{listed(table.titles, 6)}. Add a first row with a title for each column, such as "
+            'subject, round and choice. Or see the recipe "No header" in docs/input-files.md'
+        )
     if told_shares or has_shares(table.titles):
         names = {field: NAMES[field] for field in ("session", "game")} | dict(SHARES)
         paid = not lacking(table.titles, *([title] for title in PAYOFFS))
         return Layout("session table" if paid else "shares", table, table, names)
     return Layout("choice log", table, table)
+
+
+def _is_data(cells: list[str], rows: list[list[str]]) -> bool:
+    """Whether a row is like the other `rows`, and so no header. A usual title shows that it is one.
+
+    A cell that also stands in its column, digits aside, speaks for data. A word in a column of
+    numbers speaks for a header. A copy of the whole row says nothing, since headers are repeated.
+    """
+    votes = 0
+    for i, cell in enumerate(cells):
+        column = (own[i] for own in rows if i < len(own) and (own != cells or len(own) == 1))
+        forms = [_NUMBER.sub("0", text) for text in column if text]
+        if _NUMBER.sub("0", cell) in forms:
+            votes += 1
+        elif cell and 2 * forms.count("0") > len(forms):
+            votes -= 1
+    return votes > 0 and bool(lacking(cells, [*chain(*NAMES.values())]))

@@ -12,7 +12,11 @@ from . import coding
 from .columns import combined
 from .frame import Frame
 from .header import listed
+from .numbers import label
 from .options import arguments
+
+MIRRORED_ROWS = 20
+"""Fewer rows than this often mirror each other by chance."""
 
 _MATCH = ("session", "part", "round", "group")
 
@@ -57,7 +61,8 @@ def decisions(frame: Frame, game: Game) -> Decisions:
     """The decisions, each checked against the game and against the others of its match."""
     if len(frame.each("action")) not in (1, game.n_players):
         raise ValueError(
-            f"`choice=` must name one column, or one for each of the {game.n_players} players"
+            f"`choice=` must name one column, or one for each of the {game.n_players} players. If "
+            'the columns are rounds, see the recipe "Rounds in columns" in docs/input-files.md'
         )
     return (_from_matches if is_by_match(frame) else _from_decisions)(frame, game)
 
@@ -84,16 +89,53 @@ def _from_matches(frame: Frame, game: Game) -> Decisions:
                 column=column.title,
             )
     columns, count = frame.each("action"), len(frame.rows)
-    if frame.get("round") and (np.bincount(frame.keys(*_MATCH)) == game.n_players).all():
-        frame.source.doubt(
-            f"Every round and group has {game.n_players} rows. If those are one match, as each "
-            "member saw it, it was counted that often: name one choice column only."
-        )
     pairs = ", ".join(f"{column.title} as {who}" for column, who in zip(columns, game.players))
     frame.source.note(f"Read the columns {pairs}.")
-    action = np.concatenate(coding.actions(frame, game, columns))
+    actions = coding.actions(frame, game, columns)
+    _check_matches(frame, actions)
     at = np.tile(np.arange(count), game.n_players)
-    return Decisions(at, action, np.repeat(np.arange(game.n_players), count), at)
+    return Decisions(at, np.concatenate(actions), np.repeat(np.arange(game.n_players), count), at)
+
+
+def _check_matches(frame: Frame, actions: list[Array]) -> None:
+    """A row that was read as a match may be one member's view of it, or one person's rounds."""
+    match, people = frame.keys(*_MATCH), frame.each("subject")
+    own = arguments(choice=frame.each("action")[0].title)
+    mirrored = len(actions) == 2 and not is_counted(frame) and _are_mirrored(match, *actions)
+    if mirrored and people:
+        for other in [*people[1:], *frame.free()]:
+            if _are_mirrored(match, people[0].map(label, object), other.map(label, object)):
+                raise frame.source.error(
+                    f"each pair stands twice, once for each member, as {people[0].title} and "
+                    f"{other.title} show. Name only the column of a person's own choice, as in "
+                    f"{own}, and only one column of subjects"
+                )
+    grouped = frame.at["round"] or frame.at["group"]
+    may_pair_off = mirrored and len(people) < 2 and len(match) >= MIRRORED_ROWS
+    if may_pair_off or (grouped and (np.bincount(match) == len(actions)).all()):
+        frame.source.doubt(
+            "The rows look as if each pair or group stands once for each member. If so, each "
+            f"match was counted that often: name only a person's own choice, as in {own}."
+        )
+    elif len(people) == 1:
+        frame.source.doubt(
+            f"Each row names one {people[0].title}, but was read as a match. Are the choice "
+            "columns players or rounds? If they are one person's rounds, see the recipe "
+            '"Rounds in columns" in docs/input-files.md. If each member of a match has a row, '
+            f"name only the person's own choice, as in {own}. If the rows are different "
+            "matches, say `columns={'subject': None}`."
+        )
+
+
+def _are_mirrored(match: Array, first: Array, second: Array) -> bool:
+    """Whether the rows of each match pair off, as (a, b) and (b, a), and not all are (a, a)."""
+    both = combined(
+        np.tile(match, 2), combined(np.append(first, second)), combined(np.append(second, first))
+    )
+    straight, swapped = np.split(both, 2)
+    alike = straight == swapped
+    evenly = not (np.bincount(straight[alike]) % 2).any()
+    return evenly and not alike.all() and np.array_equal(np.sort(straight), np.sort(swapped))
 
 
 def _from_decisions(whole: Frame, game: Game) -> Decisions:

@@ -60,6 +60,7 @@ class FileTable(Header):
     """The first table whose header one of the `tests` accepts. Its rows can be read once.
 
     The tests are tried in turn. With `or_likeliest`, the row with most names is the last resort.
+    `above` and `below` hold the file's first rows on each side of the header.
     """
 
     def __init__(self, source: Source, *tests: Missing, or_likeliest: bool = False) -> None:
@@ -86,6 +87,7 @@ class FileTable(Header):
         while titles and not titles[-1]:
             titles.pop()
         super().__init__(source, titles, row)
+        self.above, self.below = head.cleaned[:position], head.cleaned[position + 1 :]
         self._rows = chain(head.rows[position + 1 :], head.reading.rows)
         if len(self.sheets) > 1:
             source.note(f"Read the sheet {self.sheet!r}, of {self.sheets}; `sheet=` names another.")
