@@ -66,7 +66,16 @@ def many_bids() -> Table:
     return Table(pd.DataFrame.from_dict(rows, orient="index"), title, SOURCE, digits=3)
 
 
-PARTS = [against_the_kernel_sum, many_bids]
+def unsorted_bids() -> Table:
+    """The order of the bids should not matter for the time."""
+    bids = simulated(1_000_000)
+    infer = partial(auctions.values, bidders=3, method="ibe", bounds=BOUNDS)
+    orders = {"sorted, s": np.sort(bids), "unsorted, s": bids}
+    times = {name: seconds(partial(infer, own), repeats=1) for name, own in orders.items()}
+    return Table(pd.DataFrame([times]), "Impulse balance on a million bids.", SOURCE, index=False)
+
+
+PARTS = [against_the_kernel_sum, many_bids, unsorted_bids]
 
 if __name__ == "__main__":
     for part in PARTS:

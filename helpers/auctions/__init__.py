@@ -64,12 +64,14 @@ def values(
     sizes = _checked_sizes(bidders, len(amounts))
     model, arguments = _checked_method(method, params)
     low, high = (0, np.inf) if bounds is None else checks.interval(bounds)
-    owners = np.arange(len(amounts)) if ids is None else _numbered(ids, len(amounts))
+    order = amounts.argsort()  # the models look each bid up among all bids, which is fast in order
+    amounts, sizes = amounts[order], sizes[order]
+    owners = np.arange(len(amounts)) if ids is None else _numbered(ids, len(amounts))[order]
     if "lam" in arguments:
         arguments["bounds"] = (low, 2 * amounts.max() if bounds is None else high)
 
-    found = np.empty(len(amounts))
-    groups = np.zeros(len(amounts)) if ids is None else owners % GROUPS
+    found = np.empty_like(amounts)
+    groups = np.zeros_like(owners) if ids is None else owners % GROUPS
     for group in np.unique(groups):
         own = groups == group
         rivals = own if ids is None else ~own
@@ -79,7 +81,7 @@ def values(
             market = _market(amounts[rivals & (sizes == n)], n, others=ids is not None)
             here = sizes[own] == n
             by_size.append(Bids(market, amounts[own][here], numbers[here], len(people)))
-        found[own] = model(by_size, **arguments)[numbers].clip(low, high)
+        found[order[own]] = model(by_size, **arguments)[numbers].clip(low, high)
 
     if "lam" in arguments and "lam" not in params:
         _warn_of_scale(arguments["lam"], np.ptp(amounts))
@@ -93,6 +95,9 @@ def risk_aversion(bids: Mapping[int, ArrayLike], percentiles: tuple[int, int] = 
 
     The sizes must have the same distribution of values. `r` is chosen, by least squares, to make
     their inferred values equal at each percentile of the bids within `percentiles`.
+
+    The estimate is too high in small samples, because the kernel density is too low near the
+    highest bids. Narrower `percentiles` remove that bias but add noise (docs/auctions.md).
     """
     if not isinstance(bids, Mapping) or len(bids) < 2:
         raise ValueError("bids must hold two or more sizes of auction, as in {3: bids, 6: bids}")

@@ -32,10 +32,6 @@ class Bids(NamedTuple):
         """Each bidder's sum of `terms`, which has one entry for each bid."""
         return np.bincount(self.owners, terms, self.people)
 
-    def rounds(self) -> Array:
-        """Each bidder's number of bids."""
-        return np.bincount(self.owners, minlength=self.people)
-
 
 def nash(sizes: list[Bids], r: float) -> Array:
     """A bid is a best response if v = b + (1 - r) G(b) / ((n - 1) g(b)).
@@ -93,13 +89,15 @@ def quantal_regret(sizes: list[Bids], lam: float, bounds: tuple[float, float]) -
 
     A bid earns u(b, v) = (v - b) P(b wins). The regret is the mean, over her bids, of the most that
     any bid earns less u(b, v).
+
+    This is our adaptation of Nisan and Noti's (2017) method. They measure regret against the rival
+    bids that she really met, round by round. We use the distribution of all the rivals' bids.
     """
 
     def best(payoffs: Array, _widths: Array) -> Array:
         return payoffs.max(axis=1)
 
-    rounds = np.sum([bids.rounds() for bids in sizes], axis=0)
-    return weighted_mean(sizes, best, lam / rounds, bounds)
+    return weighted_mean(sizes, best, lam / bid_counts(sizes).sum(axis=1), bounds)
 
 
 def quantal_response(sizes: list[Bids], lam: float, bounds: tuple[float, float]) -> Array:
@@ -138,8 +136,8 @@ def weighted_mean(
         benchmarks[size] = benchmark(payoffs, widths)
         wins += bids.total(market.win_probability(bids.amounts))
 
-    rounds = np.column_stack([bids.rounds() for bids in sizes])
-    means = np.empty(len(wins))
+    rounds = bid_counts(sizes)
+    means = np.empty_like(wins)
     for start in range(0, len(means), BIDDERS_AT_ONCE):
         rows = slice(start, start + BIDDERS_AT_ONCE)
         gains = np.outer(wins[rows], values) - rounds[rows] @ benchmarks
@@ -160,7 +158,11 @@ def grid(bids: Array, low: float, high: float) -> tuple[Array, Array]:
     return points, (gaps[:-1] + gaps[1:]) / 2
 
 
+def bid_counts(sizes: list[Bids]) -> Array:
+    """``[bidder, size]``: her number of bids in auctions of each size."""
+    return np.column_stack([np.bincount(bids.owners, minlength=bids.people) for bids in sizes])
+
+
 def mean_bid(sizes: list[Bids]) -> Array:
     """Each bidder's mean bid."""
-    rounds = np.sum([bids.rounds() for bids in sizes], axis=0)
-    return sum(bids.total(bids.amounts) for bids in sizes) / rounds
+    return sum(bids.total(bids.amounts) for bids in sizes) / bid_counts(sizes).sum(axis=1)
