@@ -14,6 +14,8 @@ from helpers import ScaleWarning, auctions, datasets, preferences
 from helpers.auctions import AuctionWarning, risk_aversion, values
 from helpers.auctions.market import Market, bandwidth
 
+from .common import ROOT
+
 BOUNDS = (0, 30)
 BIDS = np.random.default_rng(0).uniform(1, 20, 24).round()  # with many ties
 every_method = pytest.mark.parametrize("method", auctions.METHODS)
@@ -85,6 +87,34 @@ def test_nash_recovers_simulated_values_in_mixed_sizes(r):
     assert risk_aversion({size: bids[n == size] for size in (2, 3, 6)}) == pytest.approx(
         r, abs=0.05
     )
+
+
+def risk_neutral_estimates(count, percentiles):
+    """From 200 samples of risk-neutral bidders, each with `count` bids of each size."""
+    samples = np.random.default_rng(0).uniform(*BOUNDS, (200, 2, count))
+    bids = ({3: equilibrium_bids(three, 3), 6: equilibrium_bids(six, 6)} for three, six in samples)
+    return np.array([risk_aversion(own, percentiles) for own in bids])
+
+
+@pytest.mark.parametrize(
+    ("count", "percentiles"), [(300, (5, 95)), (3000, (5, 95)), (300, (25, 75))]
+)
+def test_the_manual_states_the_bias_of_risk_aversion(count, percentiles):
+    found = risk_neutral_estimates(count, percentiles)
+    low, high = np.percentile(found, [5, 95])
+    first, last = percentiles
+    row = f"| {count:,} | {first} to {last} | {found.mean():z.2f} | {low:z.2f} to {high:z.2f} |"
+    assert row in (ROOT / "docs/auctions.md").read_text(encoding="utf-8")
+
+
+def test_the_bias_of_risk_aversion_comes_from_the_estimated_density(monkeypatch):
+    assert risk_neutral_estimates(300, (5, 95)).mean() == pytest.approx(0.11, abs=0.03)
+
+    def true_density(market, bid):
+        return np.full_like(bid, 1 / equilibrium_bids(BOUNDS[1], market.n))
+
+    monkeypatch.setattr(Market, "density", true_density)
+    assert risk_neutral_estimates(300, (5, 95)).mean() == pytest.approx(0, abs=0.03)
 
 
 def test_nash_recovers_values_that_are_not_uniform():
