@@ -8,7 +8,8 @@ The weight of a candidate payoff x is ``prior(x) * evidence(x)``, where
 The `surprise` measures how far play is from quantal response, and the `imbalance` how far it is
 from impulse balance. The `trust` grows with the number of choices, up to a limit. `allow` then
 weakens the evidence at each x that makes the game a social dilemma or a coordination game.
-Notebook 16 derives the recipe, and chooses its settings.
+Notebook 16 derives the recipe. In a large game the trust is lower, and the `prior` moves toward
+the player's other payoffs.
 """
 
 from collections.abc import Callable
@@ -50,6 +51,13 @@ CEILING = 0.1
 """In a social dilemma, the misfit counts as at most this number over the gain from cooperation."""
 DISCOUNT = 0.7
 """With several strict equilibria, the log evidence is multiplied by this number."""
+
+MOST_EQUATIONS = 4
+"""Play is trusted most with this many equations, which five actions give."""
+FEW_PAYOFFS = 30
+"""If the player has more payoffs than this, the hidden one is expected to resemble the others."""
+BLUR = 0.1
+"""To resemble a payoff is to lie within about this part of the known range from it."""
 
 STRAY = 0.05
 """A flow of impulses below about this part of their mean size is put down to stray choices."""
@@ -103,18 +111,30 @@ def imbalance(felt: Array, others: Array, own: Array) -> Array:
     return np.divide(gaps, flow, out=np.full(len(own), 2.0), where=size > 1e-9)
 
 
+def equations(actions: Any) -> Array:
+    """How many independent equations a player's shares are worth.
+
+    Each further action gives one, up to `MOST_EQUATIONS`. Beyond that, the worth falls again. The
+    model makes the same error at many similar actions, and the misfit grows with their number.
+
+    >>> equations(np.array([2, 3, 5, 9, 65])).tolist()
+    [1.0, 2.0, 4.0, 2.0, 0.25]
+    """
+    return np.minimum(actions - 1, MOST_EQUATIONS**2 / (actions - 1))
+
+
 def trust(actions: Any, choices: Any, halving: float) -> Array:
     """The weight of a misfit: one over the sum of the model's error and the sample's error.
 
-    Each further action gives a further equation. Uncounted `choices` are infinite.
+    Uncounted `choices` are infinite.
     """
-    return 1 / (1 / (actions - 1) + halving / choices)
+    return 1 / (1 / equations(actions) + halving / choices)
 
 
 def misfits(payoffs: Array, others: Array, own: Array, settings: Settings = SETTINGS) -> Array:
     """``[attitude to risk, batch]``: how far play is from quantal response and impulse balance."""
     scaled = relative(payoffs)
-    pull = settings.impulse * imbalance(transformed(scaled), others, own)
+    pull = settings.impulse * imbalance(transformed(scaled), others, own) if settings.impulse else 0
     risks = -settings.risk, 0, settings.risk
     earnings = (settings.precision * expected(bent(scaled, risk), others) for risk in risks)
     found = np.array([surprise(each, own) + pull for each in earnings])
@@ -189,15 +209,36 @@ def log_prior(x: Array, lowest: Any, highest: Any, spread: float = SETTINGS.spre
     return -np.log1p(((x - (lowest + highest) / 2) / scale) ** 2)
 
 
+def prior(problem: Problem, x: Array, spread: float = SETTINGS.spread) -> Array:
+    """The log prior of each ``x[batch, point]``. In a small game it is `log_prior`.
+
+    The more payoffs are known, the less likely the hidden one is to lie outside them. So the
+    Cauchy density keeps only the weight ``FEW_PAYOFFS / payoffs``. The rest goes to normal
+    densities about the player's other payoffs, which 50 of their quantiles stand for.
+    """
+    lowest, highest = problem.lowest[:, None], problem.highest[:, None]
+    cauchy = log_prior(x, lowest, highest, spread)
+    kept = FEW_PAYOFFS / problem.payoffs[0].size
+    if kept >= 1:
+        return cauchy
+    span = np.where(highest > lowest, highest - lowest, np.inf)
+    known = problem.payoffs.reshape(len(problem), -1)[:, 1:, None]
+    typical = np.quantile(known, np.linspace(0.01, 0.99, 50), axis=1)
+    near = sum(np.exp(-(((x - each) / (BLUR * span)) ** 2) / 2) for each in typical) / len(typical)
+    # Each density is divided by its integral, in units of the span.
+    far = np.exp(cauchy) / (np.pi * spread)
+    return np.log(kept * far + (1 - kept) * near / (np.sqrt(2 * np.pi) * BLUR))
+
+
 def log_weights(problem: Problem, x: Array, one_shot: bool = False) -> Array:
     """The log posterior density of each ``x[batch, point]``, up to a constant per row."""
-    return _prior(problem, x) + _evidence(problem, x, one_shot)
+    return prior(problem, x) + _evidence(problem, x, one_shot)
 
 
 def grid(problem: Problem) -> tuple[Array, Array | float]:
     """The points to weigh, and the log of the length that each stands for.
 
-    Without bounds, or if even steps could miss the answer, they are the prior's quantiles.
+    Without bounds, or if even steps could miss the answer, they are the quantiles of `log_prior`.
     """
     x, lo, hi = problem.grid(), problem.lo[:, None], problem.hi[:, None]
     span = (problem.highest - problem.lowest)[:, None]
@@ -212,7 +253,7 @@ def grid(problem: Problem) -> tuple[Array, Array | float]:
     last = np.where(bounded, np.arctan((hi - middle) / scale), widest)
     quantiles = middle + scale * np.tan(first + (last - first) * (x - lo) / (hi - lo))
     x = np.where(uneven, np.where(bounded, quantiles.clip(lo, hi), quantiles), x)
-    return x, np.where(uneven, -_prior(problem, x), 0)
+    return x, np.where(uneven, np.log1p(((x - middle) / scale) ** 2), 0)
 
 
 def invert(problem: Problem, level: float = LEVEL, one_shot: bool = False) -> Estimates:
@@ -234,11 +275,11 @@ class Diagnosis(NamedTuple):
 def diagnose(problem: Problem, one_shot: bool = False) -> Diagnosis:
     """How well the model fits, how much the play tells, and what kind of game it may be."""
     x, log_length = grid(problem.cut(_CHECKED_STEPS))
-    prior, evidence = _prior(problem, x) + log_length, _evidence(problem, x, one_shot)
-    weights = softmax(prior + evidence, axis=1)
-    low, high = weighing.equal_tails(softmax(prior, axis=1).cumsum(axis=1), weights)
+    before, evidence = prior(problem, x) + log_length, _evidence(problem, x, one_shot)
+    weights = softmax(before + evidence, axis=1)
+    low, high = weighing.equal_tails(softmax(before, axis=1).cumsum(axis=1), weights)
     return Diagnosis(
-        unexplained=-evidence.max(axis=1) / (problem.own.shape[1] - 1),
+        unexplained=-evidence.max(axis=1) / equations(problem.own.shape[1]),
         narrowing=(high - low) / LEVEL,
         at_ends=np.exp(evidence[:, [0, -1]] - evidence.max(axis=1, keepdims=True)),
         dilemma=(weights * (sweep_game(problem, cooperation_gain, x) > 0)).sum(axis=1),
@@ -258,19 +299,17 @@ def narrowing(problem: Problem) -> Array:
 
 def warnings(dilemma: float, several: float) -> list[str]:
     """The clauses, if any, that warn of a game with these probabilities of the two kinds."""
-    kinds, motives = [], []
+    clauses = []
     if dilemma > LIKELY:
-        kinds.append("be a social dilemma")
-        motives.append("a wish to cooperate")
+        clauses += [
+            "the game may be a social dilemma, so play cannot tell money from a wish to cooperate",
+            "in a dilemma, the estimate rests on the other payoffs more than on play",
+        ]
     if several > LIKELY:
-        kinds.append("have several equilibria")
-        motives.append("the choice among equilibria")
-    if not kinds:
-        return []
-    kind, motive = " or ".join(kinds), " or from ".join(motives)
-    clauses = [f"the game may {kind}, so play cannot tell money from {motive}"]
-    if dilemma > LIKELY:
-        clauses.append("in a dilemma, the estimate rests on the other payoffs more than on play")
+        clauses.append(
+            "the game may have several equilibria, "
+            "so play cannot tell money from the choice among equilibria"
+        )
     return clauses
 
 
@@ -286,10 +325,6 @@ def sweep_game(problem: Problem, test: Callable[[Array], Array], x: Array) -> Ar
         return test(_completed(game, hidden, payoffs))
 
     return _sweep(problem, apply, x, problem.game, problem.hidden)
-
-
-def _prior(problem: Problem, x: Array) -> Array:
-    return log_prior(x, problem.lowest[:, None], problem.highest[:, None])
 
 
 def _evidence(problem: Problem, x: Array, one_shot: bool) -> Array:
@@ -308,14 +343,22 @@ def _completed(game: Array, hidden: Array, payoffs: Array) -> Array:
 
 def _sweep(problem: Problem, function: Callable[..., Array], x: Array, *more: Array) -> Array:
     """`Problem.sweep`. In a large game it visits fewer points, and interpolates between them."""
-    actions, profiles = problem.payoffs.shape[1:]
-    work = actions**2 * profiles + 5 * problem.game[0].size
-    points = max(_MOST_WORK // work, _FEWEST_POINTS)
+    points = max(_MOST_WORK // _work_per_point(problem), _FEWEST_POINTS)
     if x.shape[1] <= points:
         return problem.sweep(function, x, *more)
     few = x[:, np.linspace(0, x.shape[1] - 1, points).round().astype(int)]
     values = problem.sweep(function, few, *more)
     return np.array([np.interp(*row) for row in zip(x, few, values)])
+
+
+def _work_per_point(problem: Problem) -> int:
+    actions, profiles = problem.payoffs.shape[1:]
+    return actions**2 * profiles + 5 * problem.game[0].size
+
+
+def _work(problem: Problem, **params: Any) -> float:
+    each = _work_per_point(problem)
+    return each * min(problem.last.max() + 1, max(_MOST_WORK // each, _FEWEST_POINTS))
 
 
 def _player_weights(enters: Array) -> Array:
@@ -352,6 +395,7 @@ METHOD = Method(
     invert=invert,
     log_weights=log_weights,
     grid=grid,
+    work=_work,
     allows_for_model_error=True,
     takes_one_shot=True,
     objective=Posterior(

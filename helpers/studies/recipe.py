@@ -99,10 +99,9 @@ class _Terms:
     def __init__(self, problems: Sequence[Problem], grids: Sequence[Array]) -> None:
         self._pairs = list(zip(problems, grids))
         self.x = np.concatenate(grids)
-        rows = [(np.full(len(p), p.own.shape[1]), p.choices, p.lowest, p.highest) for p in problems]
-        actions, choices, lowest, highest = np.concatenate(rows, axis=1)[:, :, None]
-        self._trust = partial(auto.trust, actions, choices)
-        self._prior = cache(partial(auto.log_prior, self.x, lowest, highest))
+        rows = [(np.full(len(p), p.own.shape[1]), p.choices) for p in problems]
+        self._trust = partial(auto.trust, *np.concatenate(rows, axis=1)[:, :, None])
+        self._prior = cache(lambda s: np.concatenate([auto.prior(p, x, s) for p, x in self._pairs]))
         self._term = cache(self._find_term)
         self._evidence = lru_cache(1)(self._find_evidence)  # recipes in a row differ in the prior
 
