@@ -23,7 +23,8 @@ from pathlib import Path
 
 ROOT = Path(__file__).resolve().parent
 VENV = ROOT / ".venv"
-NEEDED = "jupyterlab ipywidgets seaborn scipy papermill nbval pooch openpyxl xlrd hypothesis nashpy"
+NEEDED = """jupyterlab ipywidgets seaborn scipy papermill nbval pooch openpyxl xlrd lazy_loader
+    hypothesis nashpy xdist"""
 
 
 def conda_python() -> Path | None:

@@ -8,6 +8,7 @@ from importlib import import_module
 import numpy as np
 
 SUBJECTS = [
+    "loading",
     "estimators",
     "equilibria",
     "answer",

@@ -1,69 +1,37 @@
 """Infer a hidden payoff from how a repeated game was played.
 
-The methods are those of Noti (2021), "From Behavioral Theories to Econometrics", arXiv:2112.15151.
+The package has two parts. `helpers.paper` is the math of Noti (2021), "From Behavioral Theories to
+Econometrics", arXiv:2112.15151, in a few short files: read that first. The rest is a toolkit for
+your own experiments, whose fast code gives the same estimates.
+
+Each part loads when it is first used. ``__init__.pyi`` lists the public names.
 """
 
-from . import auctions, datasets, moved, preferences
-from .equilibria import equilibrium, response
-from .equilibria.simulate import simulate
-from .games.game import Game
-from .games.history import History
-from .games.play import Play, Population
-from .games.sessions import Session, Sessions
-from .inference.analyze import analyze
-from .inference.calibrate import Calibration, calibrate, regrets
-from .inference.estimate import Estimate, estimate, posterior
-from .inference.evaluate import evaluate, session_rmse, summarize
-from .inference.fitting import compare_fits, fit, fit_each
-from .inference.fitting.likelihood_ratio import likelihood_ratio
-from .methods import METHODS, PAPER_METHODS
-from .methods.scale import ScaleWarning
-from .output.fitted import Fitted
-from .output.report import Report
-from .output.tables import Table
-from .readers import FileError, inspect, read_choices, read_data, read_game, read_sessions
-from .version import __version__
+import sys
+from importlib import import_module
+from importlib.machinery import ModuleSpec
+from typing import Any
 
-__all__ = [
-    "METHODS",
-    "PAPER_METHODS",
-    "Calibration",
-    "Estimate",
-    "FileError",
-    "Fitted",
-    "Game",
-    "History",
-    "Play",
-    "Population",
-    "Report",
-    "ScaleWarning",
-    "Session",
-    "Sessions",
-    "Table",
-    "__version__",
-    "analyze",
-    "auctions",
-    "calibrate",
-    "compare_fits",
-    "datasets",
-    "equilibrium",
-    "estimate",
-    "evaluate",
-    "fit",
-    "fit_each",
-    "inspect",
-    "likelihood_ratio",
-    "posterior",
-    "preferences",
-    "read_choices",
-    "read_data",
-    "read_game",
-    "read_sessions",
-    "regrets",
-    "response",
-    "session_rmse",
-    "simulate",
-    "summarize",
-]
+import lazy_loader
 
-moved.keep_old_paths()
+_public, __dir__, __all__ = lazy_loader.attach_stub(__name__, __file__)
+
+
+def __getattr__(name: str) -> Any:
+    """A public name, or else a module such as ``helpers.readers``."""
+    if name in __all__:
+        return _public(name)
+    return import_module("helpers.moved").submodule(__name__, name)
+
+
+class _OldPaths:
+    """Python asks this finder last, when no file has the name of a module."""
+
+    @staticmethod
+    def find_spec(name: str, path: Any = None, target: Any = None) -> ModuleSpec | None:
+        if not name.startswith("helpers."):
+            return None
+        return import_module("helpers.moved").old_path(name)
+
+
+sys.meta_path.append(_OldPaths)

@@ -1,8 +1,13 @@
-"""Module paths and class names of earlier releases, which imports and pickles still use."""
+"""Keep every module path of a release working: in imports, as attributes, and in pickles."""
 
 import sys
+from collections.abc import Callable
+from functools import partial
 from importlib import import_module
-from pkgutil import resolve_name
+from importlib.abc import Loader
+from importlib.machinery import ModuleSpec
+from importlib.util import find_spec
+from types import ModuleType
 
 MOVED = {
     "analysis": "inference.analyze",
@@ -32,17 +37,28 @@ MOVED = {
     "views": "games.views",
 }
 
-RENAMED = {
-    "methods.problem.Fit": "methods.problem.Estimates",
-}
+
+class _SecondName(Loader):
+    """Makes an old path a second name for the module that took its place."""
+
+    def exec_module(self, module: ModuleType) -> None:
+        new = MOVED[module.__name__.removeprefix("helpers.")]
+        sys.modules[module.__name__] = import_module(f"helpers.{new}")
 
 
-def keep_old_paths() -> None:
-    """Make each old path a second name for the module or class that took its place."""
-    for old, new in MOVED.items():
-        parent, _, name = f"{__package__}.{old}".rpartition(".")
-        sys.modules[f"{parent}.{name}"] = module = import_module(f"{__package__}.{new}")
-        setattr(sys.modules[parent], name, module)
-    for old, new in RENAMED.items():
-        parent, _, name = f"{__package__}.{old}".rpartition(".")
-        setattr(import_module(parent), name, resolve_name(f"{__package__}.{new}"))
+def old_path(name: str) -> ModuleSpec | None:
+    """How Python can import `name`, if that is an old path."""
+    return ModuleSpec(name, _SecondName()) if name.removeprefix("helpers.") in MOVED else None
+
+
+def submodule(package: str, name: str) -> ModuleType:
+    """Import a module that is asked for as an attribute, as in ``helpers.games.views``."""
+    path = f"{package}.{name}"
+    if name.startswith("_") or not name.isidentifier() or find_spec(path) is None:
+        raise AttributeError(f"module {package!r} has no attribute {name!r}")
+    return import_module(path)
+
+
+def on_first_use(package: str) -> Callable[[str], ModuleType]:
+    """The ``__getattr__`` of a package that does not itself import all of its modules."""
+    return partial(submodule, package)
