@@ -6,6 +6,8 @@ from collections.abc import Collection, Iterable, Mapping, Sequence
 from dataclasses import replace
 from typing import Any
 
+import pandas as pd
+
 from ..games.game import Game
 from ..games.sessions import Session, Sessions, as_game
 from . import choice_log, otree, selection, session_table, tally
@@ -31,7 +33,7 @@ __all__ = [
     "read_sessions",
 ]
 
-Files = FilePath | Iterable[FilePath]
+Files = FilePath | pd.DataFrame | Iterable[FilePath | pd.DataFrame]
 Where = Mapping[str, Any] | Sequence[str]
 Games = Game | FilePath | Mapping[Any, Game | FilePath]
 
@@ -74,7 +76,7 @@ def read_game(
     Heads   x, 2   2, 10
     Tails  4, 12   10, 4
     """
-    source = Source(path, encoding, sheet, decimal)
+    source = Source(path, encoding, sheet, decimal, utf8_first=True)
     if is_nfg(source):
         game = read_nfg(source)
     else:
@@ -144,7 +146,7 @@ def read_choices(
         if isinstance(game, Mapping) and game
         else opened(game)
     )
-    named = _fields({**(columns or {}), **({"action": choice} if choice else {})})
+    named = _fields({**(columns or {}), **({"action": choice} if choice or choice == 0 else {})})
     codes, roles = (None if own is None else list(own) for own in (codes, roles))
     options = Options(named, codes, roles, as_list(unplayed), where or (), skip_incomplete, plays)
     sources = _sources(path, encoding, sheet, decimal)
@@ -223,10 +225,12 @@ def inspect(
         given, game = {"game": os.fspath(game), **given}, read_game(game, **given)
     found = inspect_sources(sources, game)
     options = {k: v for k, v in (given | {"sheet": sheet}).items() if v} | found.options
-    if game is None or "choice" not in options or not all(s.path.is_file() for s in sources):
+    can_reread = all(s.format == "frame" or s.path.is_file() for s in sources)  # a pipe cannot
+    if game is None or "choice" not in options or not can_reread:
         return replace(found, options=options)
     try:
-        read_data(found.paths, **options | {"game": game})
+        data = [s.frame if s.format == "frame" else s.path for s in sources]
+        read_data(data, **options | {"game": game})
     except ValueError as error:
         if isinstance(error, OrderError):
             options |= error.settled or {}
@@ -235,10 +239,11 @@ def inspect(
 
 
 def _sources(path: Files, *told: str | None) -> list[Source]:
-    paths = [path] if isinstance(path, bytes) else as_list(path)
+    paths = [path] if isinstance(path, bytes | pd.DataFrame) else as_list(path)
     if not paths:
         raise ValueError("path lists no file")
-    return [Source(each, *told) for each in paths]
+    titles = [f"DataFrame {i + 1}" for i in range(len(paths))] if len(paths) > 1 else ["DataFrame"]
+    return [Source(each, *told, title=title) for each, title in zip(paths, titles)]
 
 
 def _session_table(source: Source, named: Mapping[str, Any]) -> Layout:

@@ -63,7 +63,7 @@ def _plain(source: Source, options: Options) -> Layout:
         if _QUALTRICS.search("|".join(chain(*table.below[count - 1 : count]))):
             source.note(f"Left out Qualtrics' {count} row(s) of labels under the header.")
             return Layout("choice log", table, islice(table, count, None))
-    if _is_data(table.titles, table.above + table.below):
+    if not table.has_own_titles and _is_data(table.titles, table.above + table.below):
         raise source.error(
             f"seems to have no header, since row {table.row} looks like the other rows: "
             f"{listed(table.titles, 6)}. Add a first row with a title for each column, such as "

@@ -90,7 +90,9 @@ class Frame:
         watched = {i for i, title in enumerate(header.titles) if is_treatment(title)}
         for field in SINGLE:
             watched |= {i for title in layout.names.get(field, []) for i in header.matches(title)}
-        self.columns = gather(self.source, header.titles, layout.rows, self.used | watched)
+        self.columns = gather(
+            self.source, header.titles, layout.rows, self.used | watched, self.at["earnings"]
+        )
         self.rows = next(iter(self.columns.values())).rows if self.columns else np.zeros(0, int)
         if layout.several:
             self._part_sessions_by_file()

@@ -60,11 +60,14 @@ class FileTable(Header):
     """The first table whose header one of the `tests` accepts. Its rows can be read once.
 
     The tests are tried in turn. With `or_likeliest`, the row with most names is the last resort.
-    `above` and `below` hold the file's first rows on each side of the header.
+    `above` and `below` hold the file's first rows on each side of the header. A DataFrame or a
+    Stata file `has_own_titles`, so nothing is looked for.
     """
 
     def __init__(self, source: Source, *tests: Missing, or_likeliest: bool = False) -> None:
-        heads = [_Head(reading) for reading in readings(source)]
+        self.has_own_titles = source.format in ("frame", "dta")
+        within = 1 if self.has_own_titles else HEADER_WITHIN
+        heads = [_Head(reading, within) for reading in readings(source)]
         for test in tests:
             accepted = ((head, i) for head in heads if (i := head.find(test)) is not None)
             if found := list(islice(accepted, 1 if source.format == "text" else None)):
@@ -102,6 +105,7 @@ class FileTable(Header):
         """The rows below the header. Cells are as written: `clean` those that are used."""
         width, repeats, count = len(self.titles), 0, 0
         last, short = self.titles[-1], 0
+        may_repeat = not self.has_own_titles
         for number, cells in self._rows:
             if (
                 not count
@@ -117,7 +121,7 @@ class FileTable(Header):
                 raise self.source.error(cause, number)
             elif len(cells) != width:
                 cells = self._fitted(number, cells)
-            if cells[-1].strip() == last and list(map(clean, cells)) == self.titles:
+            if may_repeat and cells[-1].strip() == last and list(map(clean, cells)) == self.titles:
                 repeats += 1
                 continue
             count += 1
@@ -167,8 +171,8 @@ def listed(cells: Sequence[int | str], most: int = 30) -> str:
 class _Head:
     """The first rows of a reading. A `fault` among them matters only if it is the right one."""
 
-    def __init__(self, reading: Reading) -> None:
-        self.reading = reading
+    def __init__(self, reading: Reading, within: int) -> None:
+        self.reading, self._within = reading, within
         self.rows: list[Row] = []
         self.fault: FileError | None = None
 
@@ -181,7 +185,8 @@ class _Head:
         return [[clean(cell) for cell in cells] for _, cells in self.rows]
 
     def lacks(self, test: Missing) -> Iterator[list[str]]:
-        return (test(cells, self.cleaned[i + 1 :]) for i, cells in enumerate(self.cleaned))
+        above = self.cleaned[: self._within]
+        return (test(cells, self.cleaned[i + 1 :]) for i, cells in enumerate(above))
 
     def find(self, test: Missing) -> int | None:
         return next((i for i, lacks in enumerate(self.lacks(test)) if not lacks), None)

@@ -11,7 +11,7 @@ from pathlib import Path
 from typing import Any, NamedTuple
 
 from ..games.game import Game
-from . import choice_log, otree, selection, workbooks, ztree
+from . import choice_log, formats, otree, selection, ztree
 from .coding import in_order, side_columns
 from .columns import Column, follows
 from .decisions import is_counted
@@ -86,11 +86,13 @@ class Inspection:
 
     @property
     def command(self) -> str:
-        """The command to try."""
+        """The command to try. For a DataFrame it is a line of Python."""
+        options = ({"game": "GAME.csv"} if self.needs_game else {}) | self.options
+        if self.saved_as == "DataFrame":
+            return f"read_data(frame, {arguments(**options).strip('`')})"
         files = (
             ["DATA", "--game", str(self.path)] if self.format == "game" else map(str, self.paths)
         )
-        options = ({"game": "GAME.csv"} if self.needs_game else {}) | self.options
         return typed(["python", "-m", "helpers", "estimate", *files, *command_words(options)])
 
     def __repr__(self) -> str:
@@ -109,7 +111,7 @@ class Inspection:
             *paragraph(f"Sessions ({len(self.sessions):,})", self.sessions, 8),
             *table("Columns that may hold the choice:", self.choices),
             *table("Columns that may mark treatments:", self.treatments),
-            *map(for_shell, self.notes),
+            *(self.notes if self.saved_as == "DataFrame" else map(for_shell, self.notes)),
             f"Try: {self.command}",
         ]
         return "\n".join("".join(c if c.isprintable() else " " for c in line) for line in lines)
@@ -133,7 +135,7 @@ class _Candidate(NamedTuple):
 def inspect_sources(sources: list[Source], game: Game | None = None) -> Inspection:
     """The findings. The labels of a `game` help to find the choice column."""
     first = sources[0]
-    saved_as = workbooks.NAMES.get(first.format, "text")
+    saved_as = formats.NAMES.get(first.format, "text")
     if is_nfg(first):
         return Inspection(first.path, "game", "Gambit")
     layout = choice_log.layout(sources, Options())
