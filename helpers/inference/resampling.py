@@ -192,13 +192,19 @@ def _units_of(sessions: Sessions, kind: str, labels: Sequence[Array]) -> Units:
 
 
 def who_met_whom(history: History) -> Array:
-    """For each person, a label that she shares with all who are linked to her through matches."""
-    people = len(history.people)
-    known = history.match != UNKNOWN
-    matches, match = np.unique(history.match[known], return_inverse=True)
-    size = people + len(matches)  # the graph's nodes are the people, and then the matches
-    edges = coo_array((np.ones(len(match)), (history.person[known], people + match)), (size, size))
-    return connected_components(edges, directed=False)[1][:people]
+    """For each person, a label that she shares with all who are linked to her through matches.
+
+    Those whose match is not known may have met each other, so they are linked too.
+    """
+    return _linked(history.person, history.match)
+
+
+def _linked(members: Array, clubs: Array) -> Array:
+    """``members[i]`` belongs to ``clubs[i]``. Members linked through clubs get one label."""
+    nodes = members.max() + 1 + np.unique(clubs, return_inverse=True)[1]  # the clubs come last
+    size = nodes.max() + 1
+    edges = coo_array((np.ones(len(members)), (members, nodes)), (size, size))
+    return connected_components(edges, directed=False)[1][: members.max() + 1]
 
 
 def _with_margins(joint: Array, shares: Sequence[Array]) -> Array:

@@ -1,5 +1,6 @@
 """What `fit` returns."""
 
+import pickle
 import textwrap
 from abc import ABC, abstractmethod
 from collections.abc import Callable, Mapping
@@ -14,6 +15,7 @@ from numpy.typing import ArrayLike
 from ..games import checks
 from ..games.checks import Array
 from ..games.display import html_text
+from ..games.game import Game
 from .tables import Table
 
 _WIDTH = 88
@@ -143,6 +145,7 @@ class Fitted(Printed):
     goodness_of_fit: ChiSquared | None = None
     _design_effects: Mapping[str, float] = field(default_factory=dict)
     _df: float = np.inf
+    _predict: Callable[[Game], pd.DataFrame] | bytes = b""
 
     @property
     def aic(self) -> float:
@@ -178,9 +181,52 @@ class Fitted(Printed):
         arrays = np.broadcast_arrays(*(checks.numbers(own, name) for name, own in values.items()))
         return self._badness(dict(zip(values, arrays)))
 
+    def predict(self, game: Game) -> pd.DataFrame:
+        """Play in a `game` that need not have been fitted, from its payoffs alone.
+
+        The prediction is the model's equilibrium under the fitted utility, which all the players
+        get. Where there are several, it is the one that `solve` selects. This serves qre, ase, pse,
+        ibe, ne and ch. Unknowns in the game's cells take their fitted or fixed values. For
+        ewa, whose play depends on the rounds and the matching, use `simulate`.
+
+        Returns
+        -------
+        A frame with the columns ``player, action, share, low, high``. The interval comes from the
+        fit's bootstrap draws, and is ``nan`` without them. It shows the noise of the estimates, but
+        neither the error of the model nor the noise of a new sample.
+
+        >>> from helpers import datasets, fit, preferences
+        >>> low, medium, high = datasets.experiments()["attacker_defender"]
+        >>> bounds = {"r": (-1, 1), "lam": (0, 20)}
+        >>> fit([low, high], bounds, "qre", utility=preferences.cara).predict(medium.game).round(2)
+           player      action  share   low  high
+        0     Row  high alert   0.51  0.49  0.53
+        1     Row   low alert   0.49  0.47  0.51
+        2  Column        wait   0.69  0.66  0.71
+        3  Column      attack   0.31  0.29  0.34
+        """
+        try:
+            predict = (
+                pickle.loads(self._predict) if isinstance(self._predict, bytes) else self._predict
+            )
+        except (EOFError, AttributeError, ImportError):
+            raise ValueError(
+                "this stored result cannot predict: it is from a release without predict, or its "
+                "utility is a lambda, a local function, or one that is not defined here; fit again"
+            ) from None
+        return predict(game)
+
     def __getstate__(self) -> dict[str, Any]:
-        """The objective is left out, since it holds the user's functions, which may not pickle."""
-        return vars(self) | {"_badness": None}
+        """The user's functions may not pickle, or may be missing where the pickle is opened.
+
+        So the objective is left out, and the prediction is kept as bytes until it is asked for.
+        """
+        predict = self._predict
+        try:
+            stored = predict if isinstance(predict, bytes) else pickle.dumps(predict)
+        except (pickle.PicklingError, AttributeError, TypeError):
+            stored = b""
+        return vars(self) | {"_badness": None, "_predict": stored}
 
     def __setstate__(self, state: dict[str, Any]) -> None:
         vars(self).update({"_design_effects": {}} | state)  # the pickles of 0.1 lack it

@@ -15,9 +15,10 @@
 6. Report: `shares`, `cautions` and `notes`.
 
 What the objective is, each method says in its own file, in `helpers.methods`.
-`likelihood_ratio` compares two finished fits.
+`likelihood_ratio` compares two finished fits, and `prediction` turns to games that were not fitted.
 """
 
+import warnings
 from collections.abc import Iterable, Mapping, Sequence
 from functools import partial
 from typing import Any
@@ -30,10 +31,10 @@ from ...games.checks import Array
 from ...games.game import Game, Key
 from ...games.sessions import Session, as_sessions
 from ...methods.objectives import Likelihood, Posterior
-from ...methods.problem import STATUS_NAMES, Status
+from ...methods.problem import STATUS_NAMES
 from ...output.fitted import Fitted
 from ..resampling import choose_units
-from . import bootstrap, notes, posterior, shares
+from . import bootstrap, notes, posterior, prediction, shares
 from .cautions import find_cautions
 from .diagnostics import diagnose
 from .model import SIDE_BY_SIDE, Model, progress
@@ -101,7 +102,7 @@ def fit(
     interval = bootstrap.Interval.of(solution)
     if resamples:
         interval = bootstrap.bootstrap(model, solution, units, resamples, diagnostics)
-        remarks += notes.about_the_bootstrap(model, units, interval)
+        remarks += notes.about_the_bootstrap(units)
 
     def by_name(values: Any) -> dict[str, Any]:
         return dict(zip(bounds, np.asarray(values).tolist()))
@@ -109,6 +110,7 @@ def fit(
     fitted_shares = shares.table(model, solution.best)
     log_likelihood = model.log_likelihood(solution.best)
     cautions = find_cautions(model, solution, interval, diagnostics, fitted_shares)
+    draws = np.vstack([solution.estimate, *interval.draws])
     return Fitted(
         method=method,
         values=by_name(solution.estimate),
@@ -132,6 +134,7 @@ def fit(
         goodness_of_fit=diagnostics.goodness_of_fit,
         _design_effects=by_name(diagnostics.design_effects),
         _df=sum(game_units.df for game_units in units.values()),
+        _predict=partial(prediction.predict, spec.unknowns, method, spec.level, draws),
     )
 
 
@@ -188,6 +191,10 @@ def compare_fits(
     left out, and their ``mean``. An entry is the root mean squared difference between predicted
     and observed shares; it is ``nan`` if the other games leave an unknown unidentified.
 
+    Under ewa, the prediction is the play of simulated learners, with the game's number of rounds
+    and its matching. Without `solve`, qre, ase, pse and ibe see the opponents' observed play in
+    the game that is left out. A warning says so if they are compared with a model that does not.
+
     >>> from helpers import datasets, preferences
     >>> neutral = {"bounds": {"lam": (0, 20)}, "method": "qre"}
     >>> averse = {**neutral, "bounds": {"r": (-1, 1), "lam": (0, 20)}, "utility": preferences.cara}
@@ -206,12 +213,22 @@ def compare_fits(
         Specification(sessions, **{k: value for k, value in each.items() if k != "resamples"})
         for each in given
     ]
+    sees_play = [
+        str(name) for name, spec in zip(models, specs) if spec.method.response and not spec.solve
+    ]
+    if 0 < len(sees_play) < len(specs):
+        warnings.warn(
+            "The comparison is not fair. These models respond to the opponents' observed play in "
+            f"the game that is left out, which the others do not see: {', '.join(sees_play)}. "
+            "Give them solve=True.",
+            stacklevel=2,
+        )
     errors = np.empty((len(specs), len(names)))
     with progress("Comparing", "fits", errors.size) as bar:
         for row, spec in enumerate(specs):
             spec.warn_of_scale()
             for column, game in enumerate(names):
-                errors[row, column] = _error_when_left_out(spec, game)
+                errors[row, column] = prediction.error_when_left_out(spec, game)
                 bar.update()
     table = pd.DataFrame(errors, pd.Index(list(models), name="model"), list(names.values()))
     table.insert(len(names), "mean", errors.mean(axis=1), allow_duplicates=True)
@@ -235,15 +252,6 @@ def _fit_people(
                 solutions.update(zip(some, find_solutions(model, data)))
                 bar.update(len(some))
     return solutions
-
-
-def _error_when_left_out(spec: Specification, game: Game) -> float:
-    """The root mean squared error of the shares that a fit to the other games predicts."""
-    _, solution = fit_pooled(spec, without=game)
-    if (solution.status == Status.UNIDENTIFIED).any():
-        return np.nan
-    left_out, _ = build_model(spec, [{game: spec.by_game[game]}])
-    return shares.error(shares.table(left_out, solution.best))
 
 
 def _objective_at(model: Model, best: Array, given: Mapping[str, Array]) -> Array:

@@ -25,14 +25,14 @@ class Interval(NamedTuple):
     low: Array
     high: Array
     std_error: Array
-    is_shifted: Array
-    """Whether the interval was shifted to allow for the estimate's bias."""
+    draws: Array
+    """``[draw, unknown]``: the resamples' estimates, widened and shifted as the interval is."""
 
     @classmethod
     def of(cls, solution: Solution) -> "Interval":
         """Without a bootstrap: the range that fits equally well, or the posterior's interval."""
         size = len(solution.best)
-        return cls(solution.low, solution.high, np.full(size, np.nan), np.full(size, False))
+        return cls(solution.low, solution.high, np.full(size, np.nan), np.empty((0, size)))
 
 
 def obstacle(model: Model, solution: Solution, units: Mapping[Game, Units]) -> str:
@@ -66,21 +66,19 @@ def bootstrap(
         list(units.values()), shares, estimates, spec.level
     )
 
-    tails = (1 - spec.level) / 2, (1 + spec.level) / 2
-    below, above = np.quantile(estimates, tails, axis=0) - np.median(estimates, axis=0)
-    low = np.quantile(lows, tails[0], axis=0) + (width_factor - 1) * below
-    high = np.quantile(highs, tails[1], axis=0) + (width_factor - 1) * above
     # The estimate is off by the bias, and the resamples are off by it once more.
-    is_shifted = abs(diagnostics.bias_in_std_errors) > SMALL_BIAS
-    shift = np.where(is_shifted, -2 * diagnostics.bias, 0)
-    low = np.minimum(low + shift, solution.estimate)  # nan for an unidentified unknown
-    high = np.maximum(high + shift, solution.estimate)
+    shift = np.where(abs(diagnostics.bias_in_std_errors) > SMALL_BIAS, -2 * diagnostics.bias, 0)
+    moves = (width_factor - 1) * (estimates - np.median(estimates, axis=0)) + shift
+    lows, highs = np.clip([lows + moves, highs + moves], unknowns.lo, unknowns.hi)
+
+    tail = (1 - spec.level) / 2
+    low = np.minimum(np.quantile(lows, tail, axis=0), solution.estimate)  # nan if unidentified
+    high = np.maximum(np.quantile(highs, 1 - tail, axis=0), solution.estimate)
     low = np.where(unknowns.is_integer, np.floor(low), low)
     high = np.where(unknowns.is_integer, np.ceil(high), high)
     std_error = np.where(np.isnan(solution.estimate), np.nan, error_factor * estimates.std(axis=0))
-    return Interval(
-        np.maximum(low, unknowns.lo), np.minimum(high, unknowns.hi), std_error, is_shifted
-    )
+    draws = np.vstack([lows[::2], highs[1::2]])  # both ends, where a range fits equally well
+    return Interval(low, high, std_error, draws)
 
 
 def _fit_resamples(

@@ -90,11 +90,6 @@ class Model:
         """For each of `players`, her utilities: ``[own action, profile, game, point]``."""
         return [view for group in self.groups for view in group.own_views(values)]
 
-    def parameters(self, values: Array) -> dict[str, Any]:
-        """The method's parameters at ``values[..., unknown]``, whether fitted or fixed."""
-        named = self.unknowns.named(values)
-        return {name: named[name] for name in self.spec.method.defaults}
-
     def notes(self) -> list[str]:
         """What the reader should know about how the data were used. Totals need no remark."""
         return []
@@ -206,8 +201,7 @@ class Model:
         for group in self.groups:
             by_name = {"payoffs": group.own_views(flat)}
             if solve:
-                params = self.parameters(flat)
-                by_name["equilibrium"] = group.equilibria(flat, self.spec.method, params)
+                by_name["equilibrium"] = group.equilibria(flat, self.spec.method)
             if isinstance(self.objective, Posterior) and self.objective.game_features:
                 features = group.features(flat, self.objective.game_features)
                 by_name["game_features"] = [features] * len(group.players)
@@ -220,7 +214,7 @@ class Model:
         self, term: Term, fields: list[dict[str, Array]], values: Array, smoothed: bool
     ) -> Array:
         """``[result, dataset, point]``: `term` for each included player, one after the other."""
-        params = self.parameters(values)
+        params = self.unknowns.parameters(values)
         all_results = []
         for player, play, player_fields in zip(self.players, self.observed, fields):
             is_included = player.is_included | self._includes_everyone

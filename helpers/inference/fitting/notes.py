@@ -10,7 +10,6 @@ from ...methods.learning import HistoryLikelihood
 from ...methods.objectives import Posterior
 from ...methods.problem import Status
 from ..resampling import ENOUGH_DF, Units
-from .bootstrap import Interval
 from .model import Model
 from .solution import Solution
 from .specification import Specification
@@ -88,10 +87,8 @@ def about_the_fit(model: Model, solution: Solution) -> Iterator[str]:
         yield "Not every session has its number of choices, so sessions weigh equally."
 
 
-def about_the_bootstrap(
-    model: Model, units: Mapping[Game, Units], interval: Interval
-) -> Iterator[str]:
-    """What the resampling had to assume, and how its interval was corrected."""
+def about_the_bootstrap(units: Mapping[Game, Units]) -> Iterator[str]:
+    """What the resampling had to assume."""
     kinds = {game_units.kind for game_units in units.values()}
     if "choices" in kinds:
         yield (
@@ -106,8 +103,3 @@ def about_the_bootstrap(
         )
     if sum(game_units.df for game_units in units.values()) < ENOUGH_DF:
         yield "With so few sessions to resample, the interval is itself uncertain."
-    if interval.is_shifted.any():
-        yield (
-            f"The interval of {model.unknowns.listed(interval.is_shifted)} was shifted to allow "
-            "for the bias of the estimate in a sample of this size."
-        )

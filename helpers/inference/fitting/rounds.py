@@ -241,7 +241,9 @@ class HistoryModel(Model):
 
     def _logs(self, block: Block, table: Array, values: Array) -> Array:
         [payoffs] = own_view(table[[block.player]], block.player)
-        return self.objective.log_probabilities(payoffs, block.choices, **self.parameters(values))
+        return self.objective.log_probabilities(
+            payoffs, block.choices, **self.unknowns.parameters(values)
+        )
 
     def _weights(self, rows: Array, block: Block) -> Array:
         """``[row, choice]``: how often each choice of the block counts in these datasets."""

@@ -6,14 +6,10 @@ import numpy as np
 import pandas as pd
 
 from ...games.checks import Array
-from ...methods import quantal_response
 from .model import Model
 from .observed import ObservedPlay
 from .rounds import HistoryModel
 from .utilities import GameGroup
-
-NEARLY_NASH = 1e4
-"""Nash play is predicted by the logit equilibrium at this `lam` times the range of utility."""
 
 
 def table(model: Model, values: Array) -> pd.DataFrame:
@@ -46,16 +42,10 @@ def _predict(
     if isinstance(model, HistoryModel):
         return model.fitted_shares(group, values)
     method = model.spec.method
-    params = model.parameters(values)
-    params = {k: int(value) if method.is_integer(k) else value for k, value in params.items()}
-    if model.spec.solve:
-        return [shares[..., 0] for shares in group.equilibria(values[None], method, params)]
-    if method.response is None:
-        span = np.ptp(group.utilities(values[None]), axis=(0, 1))
-        params = {"lam": NEARLY_NASH / np.where(span > 0, span, 1)}
-        nash = group.equilibria(values[None], quantal_response.METHOD, params)
-        return [shares[..., 0] for shares in nash]
+    if model.spec.solve or method.response is None:
+        return [shares[..., 0] for shares in group.equilibria(values[None], method)]
 
+    params = method.settings(model.unknowns.parameters(values), or_zero=True)
     predicted = []
     for utilities, play in zip(group.own_views(values[None]), plays):
         if method.serves(len(utilities)):

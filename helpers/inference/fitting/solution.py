@@ -164,7 +164,7 @@ def is_at_jump(model: Model, best: Array) -> bool:
     moves = 1e-4 * np.vstack([np.eye(len(unknowns)), -np.eye(len(unknowns))])
     nearby = unknowns.values((unknowns.points(best) + moves).clip(0, 1))
     for group in model.groups:
-        for shares in group.equilibria(nearby, method, model.parameters(nearby)):
+        for shares in group.equilibria(nearby, method):
             if (np.ptp(shares, axis=-1) > 0.1).any():
                 return True
     return False

@@ -58,7 +58,8 @@ class Unknowns:
         """All that is held fixed, by name: the user's values, and the model's other parameters."""
         self.fixed |= {k: v for k, v in settings.items() if k not in bounds}
 
-        self.of_method = np.isin(self.names, list(method.defaults))
+        self._method_takes = list(method.defaults)
+        self.of_method = np.isin(self.names, self._method_takes)
         self.of_utility = np.isin(self.names, self._utility_takes)
         self.is_integer = np.array([method.is_integer(name) for name in self.names])
         self._log_scale = np.isin(
@@ -90,6 +91,11 @@ class Unknowns:
     def named(self, values: Array) -> dict[str, Any]:
         """``values[..., unknown]`` by name, together with all that is held fixed."""
         return self.fixed | dict(zip(self.names, np.moveaxis(values, -1, 0)))
+
+    def parameters(self, values: Array) -> dict[str, Any]:
+        """The method's parameters at ``values[..., unknown]``, whether fitted or fixed."""
+        named = self.named(values)
+        return {name: named[name] for name in self._method_takes}
 
     def listed(self, which: Array) -> str:
         """The names that `which` marks, as in ``a, b``."""

@@ -15,13 +15,16 @@ from ...games.checks import Array
 from ...games.expressions import ONE
 from ...games.game import Game
 from ...games.structure import outline
-from ...methods import Method
+from ...methods import Method, quantal_response
 from ...methods.problem import slices
 from .players import PlayerInGame
 from .unknowns import Unknowns
 
 BATCH_NUMBERS = 300_000
 """How many utilities are computed at once."""
+
+NEARLY_NASH = 1e4
+"""Nash play is predicted by the logit equilibrium at this `lam` times the range of utility."""
 
 
 class GameGroup:
@@ -104,8 +107,16 @@ class GameGroup:
                 view *= player.fixed_span[:, None] / np.maximum(view.max(axis=(0, 1)), 1e-100)
         return views
 
-    def equilibria(self, values: Array, method: Method, params: dict[str, Any]) -> list[Array]:
-        """For each modelled player, her shares ``[action, game, point]``; ``nan`` if unsolved."""
+    def equilibria(self, values: Array, method: Method) -> list[Array]:
+        """For each modelled player, her shares ``[action, game, point]``; ``nan`` if unsolved.
+
+        A method that has no response of its own predicts Nash play.
+        """
+        params = self.unknowns.parameters(values)
+        if not method.predicts_shares:
+            span = np.ptp(self.utilities(values, self._cells_used), axis=(0, 1))
+            method = quantal_response.METHOD
+            params = {"lam": NEARLY_NASH / np.where(span > 0, span, 1)}
         axes = len(self.games), len(values)
         views = [as_batch(view, axes) for view in self._pick(values, self._solver_layout.cells)]
 
@@ -174,20 +185,21 @@ def call_by_integer_value(
     """``function(rows, **params)`` for a whole batch, whose `params` end in these `axes`.
 
     A method takes one value of a whole-number parameter at a time, such as one sample size.
-    So the batch is split into the `rows` that share a value, and is put together again.
+    So `function` is called once for each value, on the `rows` of the batch that have it.
     """
     params = {name: as_batch(value, axes) for name, value in params.items()}
     whole = [name for name in params if method.is_integer(name) and np.ndim(params[name])]
     if not whole:
         return function(slice(None), **params)
-    distinct, group = np.unique([params[name] for name in whole], axis=1, return_inverse=True)
-    parts = []
-    for i, numbers in enumerate(distinct.T.astype(int).tolist()):
-        rows = group.ravel() == i
-        in_rows = {name: value[rows] if np.ndim(value) else value for name, value in params.items()}
-        parts.append(function(rows, **in_rows | dict(zip(whole, numbers))))
-    original_order = group.ravel().argsort(kind="stable").argsort()
-    return np.concatenate(parts)[original_order]
+    numbers = np.column_stack([params[name] for name in whole]).round().astype(int)
+    results, positions = [], []
+    for distinct in np.unique(numbers, axis=0).tolist():
+        rows = np.flatnonzero((numbers == distinct).all(axis=1))
+        given = {name: value[rows] if np.ndim(value) else value for name, value in params.items()}
+        given.update(zip(whole, distinct))
+        results.append(function(rows, **given))
+        positions.append(rows)
+    return np.concatenate(results)[np.concatenate(positions).argsort()]
 
 
 def is_cellwise(utility: Any) -> bool:
