@@ -10,6 +10,7 @@ import pandas as pd
 
 from ..games.game import Game
 from ..games.sessions import Session, Sessions, as_game
+from ..moved import on_first_use
 from . import choice_log, otree, selection, session_table, tally
 from .coding import OrderError, may_be_symmetric
 from .frame import NAMES, SHARES, Frame, Layout, titles
@@ -32,6 +33,7 @@ __all__ = [
     "read_game",
     "read_sessions",
 ]
+__getattr__ = on_first_use(__name__)
 
 Files = FilePath | pd.DataFrame | Iterable[FilePath | pd.DataFrame]
 Where = Mapping[str, Any] | Sequence[str]
