@@ -5,7 +5,7 @@ from collections.abc import Sequence
 import numpy as np
 
 from ..games.checks import Array
-from ..games.views import opponents, own_view
+from ..games.views import opponents, own_view, profile_kinds
 from ..methods.responders import Responder
 
 
@@ -44,13 +44,13 @@ class Players:
         """If the tables are symmetric, keep one role, and one profile for each count of actions."""
         if len(shape) < 2 or len(set(shape)) > 1:
             return False
-        ordered = np.sort(np.indices(shape[1:]).reshape(len(shape) - 1, -1), axis=0)
-        same = np.ravel_multi_index(tuple(ordered), shape[1:])
-        first = flat.take(self.cells[0][:, same], axis=1)
+        examples, kinds = profile_kinds(shape)
+        first = flat.take(self.cells[0][:, examples[kinds]], axis=1)
         if not all((flat.take(cells, axis=1) == first).all() for cells in self.cells[::-1]):
             return False
-        kept, self._orderings = np.unique(same, return_counts=True)
-        self._chosen, self.cells = ordered[:, kept], [self.cells[0][:, kept]]
+        self._orderings = np.bincount(kinds)
+        self._chosen = np.array(np.unravel_index(examples, shape[1:]))
+        self.cells = [self.cells[0][:, examples]]
         return True
 
     def _merge(self, flat: Array, role: int) -> tuple[Array, Array]:

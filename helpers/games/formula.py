@@ -10,6 +10,7 @@ import numpy as np
 
 from . import terms
 from .terms import Terms
+from .views import profile_kinds
 
 Payoff = Callable[[Any, tuple[Any, ...]], float | str]
 
@@ -33,11 +34,9 @@ def tabulate(payoff: Payoff, actions: Sequence[Any], players: int) -> Terms:
     if players > 2:
         _refuse_dependence_on_order(payoff, calls, table)
 
-    # Sorted profiles of the others, in increasing order, are the combinations in their order.
-    shape = (len(actions),) * (players - 1)
-    sorted_profiles = np.ravel_multi_index(tuple(np.sort(np.indices(shape), axis=0)), shape)
-    combination = np.unique(sorted_profiles, return_inverse=True)[1].reshape(shape)
-    return {name: term.reshape(len(actions), -1)[:, combination] for name, term in table.items()}
+    shape = (len(actions),) * players
+    _, kinds = profile_kinds(shape)  # they are numbered in the order of the combinations
+    return {k: term.reshape(len(actions), -1)[:, kinds].reshape(shape) for k, term in table.items()}
 
 
 def _call(payoff: Payoff, own: Any, others: tuple[Any, ...]) -> float | str:

@@ -5,6 +5,7 @@ opponents there are. All arrays have a leading batch axis.
 """
 
 from collections.abc import Sequence
+from functools import lru_cache
 
 import numpy as np
 
@@ -28,3 +29,17 @@ def opponents(shares: Sequence[Array], player: int) -> Array:
 def expected(payoffs: Array, others: Array) -> Array:
     """``[..., batch, own action]``: each action's expected payoff. `others` may have more axes."""
     return np.einsum("bjk,...bk->...bj", payoffs, others)
+
+
+@lru_cache(4)
+def profile_kinds(shape: tuple[int, ...]) -> tuple[Array, Array]:
+    """In a symmetric game: one opponents' profile of each kind, and the kind of every profile.
+
+    It matters what the others chose, but not which of them did. So with two opponents and two
+    actions, the profiles (0, 1) and (1, 0) are of one kind:
+
+    >>> profile_kinds((2, 2, 2))
+    (array([0, 1, 3]), array([0, 1, 1, 2]))
+    """
+    in_order = np.sort(np.indices(shape[1:]), axis=0)
+    return np.unique(np.ravel_multi_index(tuple(in_order), shape[1:]).ravel(), return_inverse=True)

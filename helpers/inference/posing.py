@@ -1,8 +1,9 @@
 """From games and play to the batches of hidden payoffs that the methods solve."""
 
+from collections import defaultdict
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
-from functools import cached_property, lru_cache
+from functools import cached_property
 from typing import Any
 
 import numpy as np
@@ -12,7 +13,7 @@ from ..games import checks
 from ..games.checks import Array
 from ..games.sessions import Sessions
 from ..games.structure import outline
-from ..games.views import opponents, own_view
+from ..games.views import opponents, own_view, profile_kinds
 from ..methods import Method
 from ..methods.problem import Problem, slices
 from .plays import Plays
@@ -39,81 +40,46 @@ class Stack:
     def shape(self) -> tuple[int, ...]:
         return self.payoffs.shape[2:]
 
-    @cached_property
-    def _labels(self) -> Array:
-        """``[player, a1, ..., an]``: a number for each payoff, which its mirror images share."""
-        if not self.mirrored:
-            return np.arange(self.payoffs[0].size).reshape(self.payoffs.shape[1:])
-        examples, kinds = _kinds(self.shape)
-        first = (len(examples) * np.arange(self.shape[0])[:, None] + kinds).reshape(self.shape)
-        return np.array([first.swapaxes(0, player) for player in range(len(self.shape))])
-
-    @cached_property
-    def _outlines(self) -> tuple[Array, Array]:
-        """Each session's `outline` of its game, and the `_labels` of the payoffs in it."""
-        positions = outline(self.shape, self.mirrored)
-        flat = self.payoffs.reshape(len(self.payoffs), -1)
-        return flat[:, positions], self._labels.take(positions)
-
-    @cached_property
-    def _extremes(self) -> tuple[Array, Array]:
-        """The two lowest and two highest payoffs: enough to find the range without any one."""
-        distinct = self.payoffs
-        if self.mirrored:
-            distinct = own_view(self.payoffs[:, 0], 0)[:, :, _kinds(self.shape)[0]]
-        flat = distinct.reshape(len(distinct), -1)
-        return np.sort(flat)[:, :2], -np.sort(-flat)[:, :2]
-
-    def truth(self, player: int, sessions: Array, cells: Array) -> Array:
-        """The payoffs themselves. `cells` are positions in the flattened payoff array."""
-        return self.payoffs[:, player].reshape(len(self.payoffs), -1)[sessions, cells]
-
-    def known_range(self, player: int, sessions: Array, cells: Array) -> tuple[Array, Array]:
-        """The lowest and highest payoff of each game, the hidden one left out."""
-        hidden = self.truth(player, sessions, cells)
-        lowest, highest = (ends[sessions].T for ends in self._extremes)
-        return (
-            np.where(hidden == lowest[0], lowest[1], lowest[0]),
-            np.where(hidden == highest[0], highest[1], highest[0]),
-        )
-
     def pose(self, player: int, sessions: Array, cells: Array, bounds: Any, step: Any) -> Problem:
-        """Hide the `player`'s payoff in each of `cells`, in the matching one of `sessions`."""
-        layout = own_view(np.arange(np.prod(self.shape)).reshape(1, *self.shape), player)[0]
-        action, profile = np.divmod(layout.argsort(axis=None)[cells], layout.shape[1])
-        shares = [own[sessions] for own in self.plays.shares]
-        own, others = shares[player], opponents(shares, player)
-        joint = None if self.plays.joint is None else own_view(self.plays.joint[sessions], player)
-        uniform = np.full(layout.shape[1], 1 / layout.shape[1])
-        if self.mirrored:
-            examples, kinds = _kinds(self.shape)
-            layout, profile = layout[:, examples], kinds[profile]
-            others, uniform = _merged(others, kinds), _merged(uniform, kinds)
-            joint = None if joint is None else _merged(joint, kinds)
+        """Hide the `player`'s payoff in each of `cells`, in the matching one of `sessions`.
 
+        `cells` are positions in her flattened table of payoffs. The result has a row for each.
+        """
+        # 1. See each game as the player does: her actions against the opponents' profiles.
+        payoffs, joint, own, others, uniform = self._view(player, sessions)
+
+        # 2. Reorder both, so that the hidden cell comes first. Then erase its payoff.
+        labels = self._labels[player].ravel()[cells]
+        action, profile = np.divmod(labels % payoffs[0].size, others.shape[1])
         batch = np.arange(len(cells))[:, None]
         rows, columns = _first(action, own.shape[1]), _first(profile, others.shape[1])
-        own, others = own[batch, rows], others[batch, columns]
-        at = rows[:, :, None], columns[:, None, :]
-        payoffs = self.truth(player, sessions[:, None, None], layout[at])
+        reordered = batch[:, :, None], rows[:, :, None], columns[:, None, :]
+        payoffs = payoffs[reordered]
         payoffs[:, 0, 0] = 0
-        if joint is None:
-            joint = own[:, :, None] * others[:, None, :]
+
+        # 3. Find it in the whole game too, where it may have mirror images.
+        positions = outline(self.shape, self.mirrored)
+        flat = self.payoffs.reshape(len(self.payoffs), -1)
+        games = flat[sessions[:, None], positions.ravel()].reshape(-1, *positions.shape)
+        hidden = np.equal.outer(labels, self._labels.take(positions))
+
+        # 4. The known payoffs set the default bounds. In a symmetric game, her view has them all.
+        if self.mirrored:
+            known = payoffs.reshape(len(cells), -1)[:, 1:]
         else:
-            joint = joint[batch[:, :, None], *at]
-        lowest, highest = self.known_range(player, sessions, cells)
+            known = np.where(hidden, np.nan, games).reshape(len(cells), -1)
+        lowest, highest = np.fmin.reduce(known, axis=1), np.fmax.reduce(known, axis=1)
         if bounds is None:
             lo, hi = _widened(lowest, highest)
         else:
             lo, hi = (np.full(len(cells), bound) for bound in checks.interval(bounds))
         step, last = _grid(hi - lo, step)
-        games, labels = self._outlines
-        hidden = np.equal.outer(self._labels[player].ravel()[cells], labels)
+
         return Problem(
             payoffs=payoffs,
-            own=own,
-            others=others,
-            joint=joint,
+            own=own[batch, rows],
+            others=others[batch, columns],
+            joint=joint[reordered],
             lo=lo,
             hi=hi,
             step=step,
@@ -124,9 +90,44 @@ class Stack:
             # Equal known payoffs give a prior no scale, so then even the default bounds bind.
             bounded=(bounds is not None) | (lowest == highest),
             uniform=uniform[columns],
-            game=np.where(hidden, 0, games[sessions]),
+            game=np.where(hidden, 0, games),
             hidden=hidden,
         )
+
+    def _view(self, player: int, sessions: Array) -> list[Array]:
+        """The `payoffs`, `joint`, `own`, `others` and `uniform` of a `Problem`, not yet reordered.
+
+        In a mirrored game, the opponents' profiles of one kind count as one profile.
+        """
+        payoffs = own_view(self.payoffs[sessions, player], player)
+        shares = [own[sessions] for own in self.plays.shares]
+        own, others = shares[player], opponents(shares, player)
+        uniform = np.full(others.shape[1], 1 / others.shape[1])
+        if self.plays.joint is None:
+            joint = own[:, :, None] * others[:, None, :]
+        else:
+            joint = own_view(self.plays.joint[sessions], player)
+        if self.mirrored:
+            examples, kinds = profile_kinds(self.shape)
+            payoffs = payoffs[:, :, examples]
+            joint, others, uniform = (_merged(each, kinds) for each in (joint, others, uniform))
+        return [payoffs, joint, own, others, uniform]
+
+    @cached_property
+    def _labels(self) -> Array:
+        """``[player, a1, ..., an]``: a number for each payoff, which its mirror images share.
+
+        The numbers run through the first player's `_view` row by row, and then through the next's.
+        """
+        numbers = np.arange(self.payoffs[0].size).reshape(len(self.shape), -1)
+        if self.mirrored:
+            examples, kinds = profile_kinds(self.shape)
+            numbers[:] = (len(examples) * np.arange(self.shape[0])[:, None] + kinds).ravel()
+        tables = []
+        for player, actions in enumerate(self.shape):
+            view = numbers[player].reshape(actions, *np.delete(self.shape, player))
+            tables.append(np.moveaxis(view, 0, player))
+        return np.array(tables)
 
 
 def every_payoff(
@@ -144,11 +145,9 @@ def every_payoff(
     """
     counts = np.array([session.game.payoffs.size for session in sessions])
     starts = counts.cumsum() - counts
-    games = {id(session.game): session.game for session in sessions}
-    forms = {key: (game.shape, mirrored and game.is_symmetric) for key, game in games.items()}
-    by_form: dict[tuple[tuple[int, ...], bool], list[int]] = {}
+    by_form = defaultdict(list)
     for i, session in enumerate(sessions):
-        by_form.setdefault(forms[id(session.game)], []).append(i)
+        by_form[session.game.shape, mirrored and session.game.is_symmetric].append(i)
     for (shape, symmetric), members in by_form.items():
         payoffs = np.array([sessions[i].game.payoffs for i in members])
         plays = Plays.of([sessions[i].play for i in members])
@@ -160,18 +159,14 @@ def every_payoff(
                 f"session {session.name}. Scoring needs every true payoff; to infer an unknown "
                 "one, use estimate"
             )
-        size, first = int(np.prod(shape)), starts[members]
+        size, first = payoffs[0, 0].size, starts[members]
         for player in players or range(len(shape)):
-            tasks = range(len(members) * size)
-            for run in slices(len(tasks), size, _BATCH_NUMBERS):
-                which, cells = np.divmod(np.arange(*run.indices(len(tasks))), size)
+            truths = payoffs[:, player].ravel()
+            for run in slices(len(truths), size, _BATCH_NUMBERS):
+                which, cells = np.divmod(np.arange(*run.indices(len(truths))), size)
                 problem = stack.pose(player, which, cells, bounds, step)
-                yield (
-                    first[which] + player * size + cells,
-                    problem,
-                    stack.truth(player, which, cells),
-                    problem.highest - problem.lowest,
-                )
+                rows = first[which] + player * size + cells
+                yield rows, problem, truths[run], problem.highest - problem.lowest
 
 
 def searched(method: Method, problem: Problem) -> tuple[float, float]:
@@ -179,17 +174,6 @@ def searched(method: Method, problem: Problem) -> tuple[float, float]:
     if method.grid and not problem.bounded[0]:
         return -np.inf, np.inf
     return float(problem.lo[0]), float(problem.hi[0])
-
-
-@lru_cache(4)
-def _kinds(shape: tuple[int, ...]) -> tuple[Array, Array]:
-    """One opponents' profile of each kind, and the kind of every profile.
-
-    In a symmetric game it matters what the others chose, but not which of them did.
-    """
-    profiles = np.indices(shape[1:]).reshape(len(shape) - 1, -1).T
-    _, first, kinds = np.unique(np.sort(profiles), return_index=True, return_inverse=True, axis=0)
-    return first, kinds.ravel()
 
 
 def _merged(shares: Array, kinds: Array) -> Array:

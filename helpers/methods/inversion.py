@@ -1,7 +1,6 @@
 """Invert a rising curve on the grid by bisection, for a whole batch at once."""
 
 from collections.abc import Callable
-from functools import partial
 from typing import NamedTuple
 
 import numpy as np
@@ -29,8 +28,8 @@ class Nearest(NamedTuple):
 def nearest(curve: Curve, target: Array | float, problem: Problem, bits: int = 1) -> Nearest:
     """What a scan of the grid for the least ``|curve - target|`` would find.
 
-    The curve must never fall. The misfit then falls and rises once, so one bisection finds
-    the crossing, and one more in each direction finds where the best stretch ends. Each step
+    The curve must never fall. The misfit then falls and rises once, so the best points form one
+    stretch of the grid, next to where the curve crosses the target. Each step of a bisection
     probes ``2**bits - 1`` points at once, which pays where a call costs more than its arithmetic.
     """
     last = problem.last
@@ -38,22 +37,25 @@ def nearest(curve: Curve, target: Array | float, problem: Problem, bits: int = 1
     def gap(index: Array) -> Array:
         return curve(problem.at(index)) - target
 
-    left = _furthest(lambda steps: gap(steps) < 0, last, bits)
+    # 1. Find the grid points just left and right of the crossing, and take the better one.
+    left = _furthest(lambda index: gap(index) < 0, last, bits)
     right = np.minimum(left + 1, last)
     at_first, at_left, at_right, at_last = gap(np.array([0 * last, left, right, last]))
-    good = np.minimum(abs(at_left), abs(at_right)) + EQUAL
     best = np.where(abs(at_left) <= abs(at_right), left, right)
+    least_misfit = np.minimum(abs(at_left), abs(at_right))
 
-    def fits(direction: Array, steps: Array) -> Array:
-        return abs(gap(best + direction * steps)) <= good
+    # 2. Walk from there in both directions, as far as the fit stays equally good.
+    def end_of_stretch(direction: Array) -> Array:
+        def fits(steps: Array) -> Array:
+            return abs(gap(best + direction * steps)) <= least_misfit + EQUAL
 
-    # Most stretches end at once on the side of the crossing, which then needs no search.
-    sides = np.where(best == left, [[-1], [1]], [[1], [-1]])
-    rooms = np.where(sides > 0, last - best, best)
-    rooms *= fits(sides, np.minimum(rooms, 1))
-    ends = [
-        best + side * _furthest(partial(fits, side), room, bits) for side, room in zip(sides, rooms)
-    ]
+        room = np.where(direction > 0, last - best, best)
+        [first_step_fits] = fits(np.minimum(room, 1)[None])
+        return best + direction * _furthest(fits, np.where(first_step_fits, room, 0), bits)
+
+    # Toward the crossing, the first step fails in nearly every row, so that walk is seldom needed.
+    toward = np.where(best == left, 1, -1)
+    ends = end_of_stretch(toward), end_of_stretch(-toward)
     low, high = np.minimum(*ends), np.maximum(*ends)
     return Nearest(
         problem.at(low),

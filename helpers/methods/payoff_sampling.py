@@ -49,32 +49,52 @@ def curves(payoffs: Array, others: Array, n: int, tie: Array) -> Iterator[Curve]
 
 
 def table(sums: Array, tie: Array) -> Callable[[Array], Array]:
-    """The shares against the samples' chances, from the rank of each sum among all actions'.
+    """The shares against the samples' chances, for payoffs whose `sums` are known.
 
-    Tied sums have one rank, and the lottery of `_leads` decides between them.
+    Let ``P[j, r]`` be the chance that action `j` draws a sum of rank `r`. With the lottery of
+    `_leads`, a sum of that rank with the ticket `z` beats action `k` with the chance
+
+        beaten[k, r] = sum(P[k, :r]) + z * P[k, r]
+
+    The share of `j` is ``P[j, r]`` times the product of these over its rivals, summed over `r`
+    and averaged over `z`. The ranks do not depend on the chances, so they are found only once.
     """
     actions, _, batch = sums.shape
-    values, entry = sums.reshape(-1, batch), np.arange(batch)
-    order = values.argsort(axis=0)
-    rank = np.zeros(values.shape, dtype=int)
-    rank[order[1:], entry] = (np.diff(values[order, entry], axis=0) > tie).cumsum(axis=0)
+    rank = _ranks(sums.reshape(-1, batch), tie).reshape(sums.shape)
     ranks = int(rank.max()) + 1
-    slot = rank.reshape(sums.shape) + ranks * np.arange(actions)[:, None, None]
+    row_of_sum = np.arange(actions)[:, None, None] * ranks + rank  # the pair (j, r), as one number
     tickets = list(zip(*_tickets((actions + 1) // 2)))
 
     def shares(chance: Array) -> Array:
-        size = chance[0].size
-        at = slot[:, :, None] * size + np.arange(size).reshape(-1, batch)
-        drawn = np.bincount(at.ravel(), np.tile(chance.ravel(), actions), actions * ranks * size)
-        drawn = drawn.reshape(actions, ranks, size)  # each action's chance of each rank
+        # P has one column for each probe of each game. Add each sample's chance to its entry.
+        columns = np.arange(chance[0].size).reshape(-1, batch)
+        entry = row_of_sum[:, :, None] * columns.size + columns
+        weights = np.tile(chance.ravel(), actions)
+        drawn = np.bincount(entry.ravel(), weights, actions * ranks * columns.size)
+        drawn = drawn.reshape(actions, ranks, -1)
+
         at_most = drawn.cumsum(axis=1) + 1e-100  # never 0, so that it can be divided out
-        total = np.zeros((actions, size))
+        total = np.zeros((actions, columns.size))
         for z, weight in tickets:
             beaten = at_most - (1 - z) * drawn
-            total += weight * np.einsum("arb,rb->ab", drawn / beaten, beaten.prod(axis=0))
+            # The product over an action's rivals is that over all actions, divided by its own part.
+            total += weight * np.einsum("jrb,rb->jb", drawn / beaten, beaten.prod(axis=0))
         return total.reshape(actions, -1, batch)
 
     return shares
+
+
+def _ranks(values: Array, tie: Array) -> Array:
+    """Each value's rank within its column, from 0. Values within `tie` have one rank.
+
+    >>> _ranks(np.array([[7.0], [2.0], [7.0], [5.0]]), 0).ravel()
+    array([2, 0, 2, 1])
+    """
+    order, column = values.argsort(axis=0), np.arange(values.shape[1])
+    rises = np.diff(values[order, column], axis=0) > tie
+    rank = np.zeros(values.shape, dtype=int)
+    rank[order[1:], column] = rises.cumsum(axis=0)
+    return rank
 
 
 class _Sums:
