@@ -32,6 +32,7 @@ from ...games.game import Game, Key
 from ...games.sessions import Session, as_sessions
 from ...methods.objectives import Likelihood, Posterior
 from ...methods.problem import STATUS_NAMES
+from ...moved import on_first_use
 from ...output.fitted import Fitted
 from ..resampling import choose_units
 from . import bootstrap, notes, posterior, prediction, shares
@@ -41,6 +42,8 @@ from .model import SIDE_BY_SIDE, Model, progress
 from .solution import Solution, build_model, find_solutions, fit_pooled, is_at_jump
 from .specification import Specification
 from .unknowns import Function
+
+__getattr__ = on_first_use(__name__)
 
 RESAMPLES = 200
 
