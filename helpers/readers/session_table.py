@@ -115,6 +115,11 @@ def _shares(frame: Frame, numbers: Numbers, first: str, second: str) -> Array | 
         return None
     column = frame.each(field)[0]
     shares = column.map(lambda cell: numbers.share(cell, "%" in column.title), float)
+    if "%" in column.title and 0 < shares.max() <= 0.01:
+        frame.source.doubt(
+            f"{column.title} was read in percent, so no share is above 1%. If 1 means 100%, take "
+            "the % out of its title."
+        )
     return shares if field == first else 1 - shares
 
 
