@@ -62,7 +62,7 @@ def test_outcome_zero_pays_nothing(tmp_path):
         (NFG + "{ 1000000000 1000000000 } 1", "too large a game"),
         ('NFG 1 R "" {' + ' "p"' * 99 + "} {" + " 1" * 99 + "}", "too large a game"),
         (LONG.replace("D,R,10,-4\n", ""), r"no row for the profile \('D', 'R'\)"),
-        (LONG + "U,L,1,1\n", "row 6: the profile .* also in row 2"),
+        (LONG + "U,L,1,1\n", "row 6, column Row: .* profile .* also in row 2"),
         (LONG.replace("2.5", ""), "row 3, column Row payoff: the payoff is empty"),
         (MATRIX.replace("2.5, 10", "2,5,10"), "row 2, column R: .* not two payoffs"),
         (MATRIX.replace("x, 2", ""), "row 2, column L: .* not two payoffs"),

@@ -10,13 +10,17 @@ import numpy as np
 import pandas as pd
 
 from ..games.checks import Array
-from .numbers import NO_VALUE, UNCALCULATED, Numbers, label, quantity
+from .numbers import UNCALCULATED, Numbers, label, quantity
 from .rows import MOST_CELLS
 from .source import MOST_ROWS, FileError, Row, Source
 
 MANY = 100
 """A column with more distinct texts than this is kept only if it was asked for."""
 
+_NO_VALUE = (
+    "holds a formula without a stored value. Open the file in a spreadsheet program, let it "
+    "recalculate, and save it"
+)
 _CELLS_AT_ONCE = 4096  # few enough to stay in the processor's cache
 
 
@@ -183,8 +187,8 @@ def gather(
         if UNCALCULATED in seen[i]:
             row = int(at[column.among([UNCALCULATED])][0])
             if i in wanted and i not in spare:
-                raise source.error(NO_VALUE, row, column.title)
-            source.doubt(f"In {source.place(row)}, {column.title} {NO_VALUE}.")
+                raise source.error(_NO_VALUE, row, column.title)
+            source.doubt(f"In {source.place(row)}, {column.title} {_NO_VALUE}.")
     return columns
 
 

@@ -15,10 +15,6 @@ from .source import Source, clean
 UNKNOWN = ("x", "?")
 UNCALCULATED = "#UNCALCULATED!"
 """What stands for a formula whose value the workbook does not store."""
-NO_VALUE = (
-    "holds a formula without a stored value. Open the file in a spreadsheet program, let it "
-    "recalculate, and save it"
-)
 
 _SHOWN_AS_PERCENT = "\u2060"  # it follows a stored 0.35 that shows as 35%; `clean` removes it
 _TYPESET = str.maketrans("\u2212\u2013\u2019\u202f\u2009", "--'  ")
@@ -59,8 +55,6 @@ class Numbers:
         text = _tidy(cell)
         if not text:
             raise ValueError("is empty")
-        if cell == UNCALCULATED:
-            raise ValueError(NO_VALUE)
         top, slash, bottom = text.partition("/")
         value = self._decimal(top.strip(), cell)
         if slash:

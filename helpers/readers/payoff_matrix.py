@@ -2,7 +2,7 @@
 
 import re
 import warnings
-from collections.abc import Callable, Collection
+from collections.abc import Collection, Iterator
 from functools import cache
 from typing import Any
 
@@ -10,12 +10,13 @@ import numpy as np
 
 from ..games import expressions
 from ..games.game import Game
+from .columns import Column, gather
 from .header import FileTable
-from .numbers import Numbers, label
-from .source import clean
+from .numbers import Numbers
+from .source import Row, Source, clean
 
 _NUMBER_LIKE = re.compile(r"[x?]|[^a-df-z]*\d[^a-df-z]*", re.IGNORECASE)
-_BARE = re.compile(r"([-+\u2212]?[\d.]+),(\d+)")  # one amount, or two payoffs
+_BARE = re.compile(r"[-+\u2212]?[\d.]+,\d+")  # one amount, or two payoffs
 _ONE_A_CELL = (
     "has one payoff per cell. Say what the column player gets, by `symmetric=True` or "
     "`zero_sum=True`, or write both payoffs, as in '10, 8'"
@@ -34,103 +35,118 @@ def is_header(cells: list[str], below: list[str], kind: str | None) -> bool:
 
 
 def read(table: FileTable, names: Collection[str] | None, kind: str | None) -> Game:
+    """`kind` is "symmetric" or "zero_sum" for a matrix of one payoff per cell."""
     source = table.source
     table.keep_unnamed()
-    rows = [next(below := iter(table))]
-    least = sum(bool(_NUMBER_LIKE.fullmatch(cell)) or _is_pair(cell) for cell in rows[0][1]) - 1
-    for row in below:  # refuse a huge matrix while it is read; one number may be a label
-        rows.append(row)
-        source.check_game_size([len(rows), least])
-    columns = [[clean(cell) for cell in column] for column in zip(*(cells for _, cells in rows))]
-    paired = _is_paired(table, columns, kind)
-    side, paid = _find_payoffs(table, columns, paired)
-    source.check_game_size([len(rows), len(paid)])
+    columns = [*gather(source, table.titles, _rows(table), range(len(table.titles))).values()]
+    cells = [column.map(clean, object).tolist() for column in columns]
+    paired = _is_paired(source, cells, kind)
+    side, paid = _find_payoffs(table, cells, paired)
+    source.check_game_size([len(cells[side]), len(paid)])
 
-    def at(read: Callable[[str], Any], text: str, row: int, column: str) -> Any:
-        try:
-            return read(text)
-        except ValueError as error:
-            raise source.error(str(error), row, column) from None
-
-    def each_cell(read: Callable[[str], Any]) -> list[list[Any]]:
-        return [[at(read, cells[i], row, table.titles[i]) for i in paid] for row, cells in rows]
-
-    places = (
-        [(cells[side], row, str(side + 1)) for row, cells in rows],
-        [(table.titles[i], table.row, str(i + 1)) for i in paid],
-    )
-    labels = [[at(action, *place) for place in own] for own in places]
-    for own, where in zip(labels, places):
-        if len(set(own)) < len(own):
-            again = next(i for i, name in enumerate(own) if own.index(name) < i)
-            raise source.error(f"the action {own[again]!r} stands twice", *where[again][1:])
+    above = gather(source, [""], ((table.row, [table.titles[i]]) for i in paid), [0])[0]
+    labels = []
+    for own in map(actions, [columns[side], above]):
+        own.refuse_repeats(own.codes, "is an action that stands twice")
+        labels.append(own.texts)
 
     split = cache(_two if paired else lambda cell: [cell])
-    texts = (text for row in each_cell(split) for parts in row for text in parts)
-    entry = cache(Numbers(source, texts, names).entry)
-    payoffs = np.array(each_cell(lambda cell: list(map(entry, split(cell)))), object)
+    parts = np.array([columns[i].map(split, object) for i in paid])
+    entry = cache(Numbers(source, parts.flat, names).entry)
+    entries = [columns[i].map(lambda cell: [*map(entry, split(cell))], object) for i in paid]
+    payoffs = np.array(entries).T  # by player, row and column
     if paired:
-        return Game(*payoffs.transpose(2, 0, 1).tolist(), actions=labels)
-    return _completed(table, payoffs[..., 0], labels, kind)
+        return Game(*payoffs.tolist(), actions=labels)
+    return _completed(table, payoffs[0], labels, kind)
 
 
-def action(cell: str) -> str:
-    if not label(cell):
-        raise ValueError("the action's label is empty")
-    return label(cell)
+def actions(column: Column) -> Column:
+    """A column of actions' labels."""
+    column = column.labelled()
+    if "" in column.texts:
+        raise column.error(column.among([""]), "an action's label is empty")
+    return column
 
 
-def _is_paired(table: FileTable, columns: list[list[str]], kind: str | None) -> bool:
-    """Whether a cell holds two payoffs. ``3,50`` alone does not say."""
-    decimal, delimiter = table.source.decimal, table.source.delimiter
-    cells = {cell for column in columns for cell in column}
-    named = any(all(map(_is_named_pair, column)) for column in columns[1:])
-    if named or any(_is_pair(cell) and not _BARE.fullmatch(cell) for cell in cells):
+def _rows(table: FileTable) -> Iterator[Row]:
+    """A huge matrix is refused while it is read. One number in a row may be its label."""
+    for count, row in enumerate(table, 1):
+        if count == 1:
+            least = sum(bool(_NUMBER_LIKE.fullmatch(cell)) or _is_pair(cell) for cell in row[1]) - 1
+        table.source.check_game_size([count, least])
+        yield row
+
+
+def _is_paired(source: Source, columns: list[list[str]], kind: str | None) -> bool:
+    """Whether a cell holds two payoffs. A bare ``3,50`` does not say, so the user may have to."""
+    cells = [cell for column in columns for cell in column]
+    bare = list(filter(_BARE.fullmatch, cells))
+    has_names = any(all(map(_is_named_pair, column)) for column in columns[1:])
+    if has_names or any(map(_is_pair, {*cells} - {*bare})):
         return True
-    bare = [[_BARE.fullmatch(cell) for cell in column] for column in columns]
-    found = [match for column in bare for match in column if match]
-    if not found or decimal:
-        return bool(found) and decimal == "."
-    # Two payoffs per cell are all but certain if they make a symmetric or a constant-sum game.
-    full = [[match.groups() for match in column if match] for column in bare if all(column)]
-    mirrored = [[pair[::-1] for pair in row] for row in zip(*full)] == full
-    sums = {sum(map(float, m.groups())) for m in found if m[1].lstrip("-+").isdecimal()}
-    regular = bool(full) and (mirrored or (len(sums) == 1 and len(found) > 1))
-    cents = all(len(m[2]) == 2 for m in found) and all(len(m[1]) == 1 for m in found)
-    amounts = any(re.match(r"0\d", m[2]) for m in found) or (cents and delimiter == ";")
+    if not bare:
+        return False
+    if source.decimal:
+        return source.decimal == "."
+
     question = (
-        f"{found[0][0]!r} could be two payoffs or one amount; say `decimal='.'` for two, or "
+        f"{bare[0]!r} could be two payoffs or one amount; say `decimal='.'` for two, or "
         "`decimal=','` for one"
     )
-    if regular if kind else amounts and not regular:
-        raise table.source.error(question)
-    if not (kind or regular or delimiter == ","):
-        warnings.warn(f"{table.source.path.name}: {question}. It was read as two.", stacklevel=5)
-    return not kind
+    if _makes_usual_game(columns, bare):
+        if kind:  # the user said that a cell holds one payoff
+            raise source.error(question)
+        return True
+    if kind:
+        return False
+    if _looks_like_money(bare, source.delimiter):
+        raise source.error(question)
+    if source.delimiter != ",":
+        warnings.warn(f"{source.name}: {question}. It was read as two.", stacklevel=5)
+    return True
+
+
+def _makes_usual_game(columns: list[list[str]], bare: list[str]) -> bool:
+    """Whether the bare cells, read as two payoffs, make a symmetric or a constant-sum game."""
+    full = [column for column in columns if all(map(_BARE.fullmatch, column))]
+    pairs = np.array([[cell.split(",") for cell in column] for column in full])
+    sums = {sum(map(int, cell.split(","))) for cell in bare if not re.search("[.\u2212]", cell)}
+    is_constant = len(sums) == 1 and len(bare) > 1
+    return bool(full) and (is_constant or np.array_equal(pairs, pairs.swapaxes(0, 1)[..., ::-1]))
+
+
+def _looks_like_money(bare: list[str], delimiter: str) -> bool:
+    """No payoff is written 05. And where semicolons part the cells, 3,50 is the usual amount."""
+    if re.search(r",0\d", " ".join(bare)):
+        return True
+    return delimiter == ";" and all(re.fullmatch(r"\d,\d\d", cell) for cell in bare)
 
 
 def _find_payoffs(
     table: FileTable, columns: list[list[str]], paired: bool
 ) -> tuple[int, list[int]]:
     """The column of the row player's actions, and those of the payoffs."""
-    used = [i for i, column in enumerate(columns) if any(column)]
-    free = [i for i in used if not any(map(_is_pair, columns[i]))]
+    titles = table.titles
+    free = [i for i, column in enumerate(columns) if any(column) and not any(map(_is_pair, column))]
     if not free:
         raise table.source.error("has no column with the row player's actions", table.row)
-    side = next((i for i in free if not table.titles[i]), free[0])
+    side = next((i for i in free if not titles[i]), free[0])
 
-    def is_remark(i: int) -> bool:
-        """Remarks have no digits. Any other column with a name or an entry must hold payoffs."""
-        if i not in free or re.search(r"\d", "".join(columns[i])):
-            return False
+    def is_paid(i: int) -> bool:
+        """Every column with a title or an entry must hold payoffs, unless it holds remarks."""
+        if not any(columns[i]):
+            return bool(titles[i])
+        if i not in free or re.search(r"\d", "".join(columns[i])):  # remarks have no digits
+            return True
         if paired:
-            return not all(map(_is_named_pair, columns[i]))
-        has_all = set(columns[side]) <= set(table.titles)
-        is_named = all(map(_is_entry, columns[i])) and not has_all
-        return table.titles[i] not in columns[side] and not is_named
+            return all(map(_is_named_pair, columns[i]))
+        if set(columns[side]) <= set(titles):  # both players have the same actions
+            return titles[i] in columns[side]
+        return titles[i] in columns[side] or all(map(_is_entry, columns[i]))
 
-    titled = (i for i, title in enumerate(table.titles) if title or i in used)
-    return side, [i for i in titled if i != side and not is_remark(i)]
+    if not (paid := [i for i in range(len(titles)) if i != side and is_paid(i)]):
+        raise table.source.error("has no column of payoffs", table.row)
+    return side, paid
 
 
 def _completed(table: FileTable, own: Any, labels: list[list[str]], kind: str | None) -> Game:

@@ -9,7 +9,7 @@ import numpy as np
 
 from ..games.game import Game
 from . import payoff_matrix
-from .columns import Column, combined, firsts, gather
+from .columns import combined, gather
 from .header import FileTable, lacking
 from .numbers import Numbers
 from .source import MOST_PAYOFFS, Source, key
@@ -74,16 +74,12 @@ def _by_profile(
 ) -> Game:
     source = table.source
     columns = gather(source, table.titles, table, {i for own in players.values() for i in own})
-    actions = [_actions(columns[i]) for i, _ in players.values()]
+    actions = [payoff_matrix.actions(columns[i]) for i, _ in players.values()]
     labels = [own.texts for own in actions]
     shape = list(map(len, labels))
     source.check_game_size(shape)
     cells = np.ravel_multi_index([own.codes for own in actions], shape)
-    if len(first := firsts(cells)) < len(cells):
-        again = np.setdiff1d(np.arange(len(cells)), first)[0]
-        profile = tuple(own.texts[own.codes[again]] for own in actions)
-        earlier, row = actions[0].rows[cells == cells[again]][:2].tolist()
-        raise source.error(f"the profile {profile} is also in row {earlier}", row)
+    actions[0].refuse_repeats(cells, "starts a profile that is also in {}")
     if len(cells) < math.prod(shape):
         absent = np.unravel_index(np.setdiff1d(np.arange(len(cells) + 1), cells)[0], shape)
         profile = tuple(own[i] for own, i in zip(labels, absent))
@@ -98,7 +94,7 @@ def _by_others(table: FileTable, names: Collection[str] | None) -> Game:
     """A symmetric game. A column for each action says how many of the others choose it."""
     source = table.source
     columns = gather(source, table.titles, table, range(len(table.titles)))
-    own, paid = _actions(columns[table.column(*_OWN)]), columns[table.column(*_PAID)]
+    own, paid = payoff_matrix.actions(columns[table.column(*_OWN)]), columns[table.column(*_PAID)]
     numbers = Numbers(source, paid.texts, names)
     counted = [
         columns[table.column(f"others {action}", f"{action} others", action)]
@@ -122,8 +118,3 @@ def _by_others(table: FileTable, names: Collection[str] | None) -> Game:
         against = ", ".join(f"{rest.count(action)} {action}" for action in own.texts)
         raise source.error(f"has no row for {first} against {against}")
     return Game.symmetric(paid.map(numbers.entry, object)[row].reshape(shape).tolist(), own.texts)
-
-
-def _actions(column: Column) -> Column:
-    column.map(payoff_matrix.action)
-    return column.labelled()
