@@ -10,7 +10,7 @@ from ..games.game import Game
 from .numbers import Numbers
 from .source import FileError, Source, clean
 
-_TOKEN = re.compile(r'"(?:[^"\\]|\\.)*+"|[{}"]|[^\s{}"]+', re.DOTALL)
+_TOKEN = re.compile(r'"(?:[^"\\]|\\.)*+"|[{}"]|[^\s{}",]+', re.DOTALL)
 
 
 def is_nfg(source: Source) -> bool:
@@ -22,16 +22,14 @@ def is_nfg(source: Source) -> bool:
 def read_nfg(source: Source) -> Game:
     """The game. The file lists profiles with the *first* player's action changing fastest."""
     tokens = _Tokens(source)
-    for allowed in (["NFG"], ["1"], ["R", "D"]):
-        if tokens.take("the header NFG 1 R").upper() not in allowed:
-            raise tokens.error("a strategic game's file must start with NFG 1 R")
+    for word in ("NFG", "1", "R|D"):
+        tokens.take("the header NFG 1 R", word)
     title = tokens.string("the title")
     players = tokens.strings("the players")
 
-    tokens.expect("{", "the strategies")
     labelled: list[list[str]] = []
     shape: list[int] = []
-    while not tokens.skip("}"):
+    for _ in tokens.braces("the strategies"):
         if tokens.next == "{":
             labelled.append(tokens.strings("a player's strategies"))
             shape.append(len(labelled[-1]))
@@ -47,15 +45,14 @@ def read_nfg(source: Source) -> Game:
         tokens.string("the comment")
 
     profiles = math.prod(shape)
-    if tokens.skip("{"):
+    if tokens.next == "{":
         outcomes = _outcomes(tokens, len(players))
         chosen = [tokens.integer("an outcome's number", len(outcomes) - 1) for _ in range(profiles)]
         values = np.array(outcomes)[chosen]
     else:
         values = np.array([tokens.payoff() for _ in range(profiles * len(players))])
     if tokens.next:
-        extra = tokens.take("")
-        raise tokens.error(f"{extra[:30]!r} follows the last of the {profiles} profiles")
+        raise tokens.error(f"{tokens.take('')[:30]!r} follows the last of the {profiles} profiles")
     return Game(
         *values.ravel().reshape(len(players), *shape, order="F"),
         actions=[_or_numbers(labels, size) for labels, size in zip(labelled, shape)],
@@ -66,11 +63,11 @@ def read_nfg(source: Source) -> Game:
 
 def _outcomes(tokens: "_Tokens", players: int) -> list[list[float]]:
     outcomes = [[0.0] * players]  # outcome 0 is the null outcome
-    while not tokens.skip("}"):
-        tokens.expect("{", "an outcome")
+    for _ in tokens.braces("the outcomes"):
+        tokens.take("the { of an outcome", "{")
         tokens.string("the outcome's name")
         outcomes.append([tokens.payoff() for _ in range(players)])
-        tokens.expect("}", f"the outcome's end, after {players} payoffs,")
+        tokens.take(f"the }} of an outcome, after {players} payoffs,", "}")
     return outcomes
 
 
@@ -80,56 +77,49 @@ def _or_numbers(labels: list[str], count: int) -> list[str]:
 
 
 class _Tokens:
-    def __init__(self, source: Source) -> None:
-        self._source, self._text = source, source.text().read()
-        self._numbers = Numbers()
-        self._stream = self._scan()
-        self._position = 0
-        self.next, self._next_position = next(self._stream)
+    """The file's words, texts in quotes and braces. `next` is empty at the end."""
 
-    def _scan(self) -> Iterator[tuple[str, int]]:
-        for match in _TOKEN.finditer(self._text):
-            for token in [match[0]] if match[0].startswith('"') else clean(match[0]).split(","):
-                if token:
-                    yield token, match.start()
-        yield "", len(self._text)
+    def __init__(self, source: Source) -> None:
+        self._source, self._text, self._numbers = source, source.text().read(), Numbers()
+        self._stream = ((t, m.start()) for m in _TOKEN.finditer(self._text) if (t := clean(m[0])))
+        self._position = 0
+        self._advance()
+
+    def _advance(self) -> None:
+        self.next, self._next_position = next(self._stream, ("", len(self._text)))
 
     def error(self, cause: str) -> FileError:
         return self._source.error(cause, self._text.count("\n", 0, self._position) + 1)
 
-    def take(self, what: str) -> str:
+    def take(self, what: str, pattern: str = "") -> str:
+        """The next token, which must fit the `pattern`, if there is one."""
         token, self._position = self.next, self._next_position
         if not token:
             raise self.error(f"the file ends where {what} should be")
-        self.next, self._next_position = next(self._stream)
+        if pattern and not re.fullmatch(pattern, token, re.DOTALL | re.IGNORECASE):
+            raise self.error(f"{what} should be here, but {token[:30]!r} is")
+        self._advance()
         return token
 
-    def skip(self, token: str) -> bool:
-        return self.next == token and bool(self.take(token))
-
-    def expect(self, token: str, what: str) -> None:
-        if (found := self.take(what)) != token:
-            raise self.error(f"{what} should be marked by {token}, but {found[:30]!r} is there")
+    def braces(self, what: str) -> Iterator[None]:
+        """One step for each entry between two braces. The caller takes the entry."""
+        self.take(f"the {{ before {what}", "{")
+        while self.next != "}":
+            yield
+        self._advance()
 
     def string(self, what: str) -> str:
-        token = self.take(what)
-        if len(token) < 2 or not token.startswith('"'):
-            raise self.error(f"{what} should be in straight quotes, but {token[:30]!r} is there")
+        token = self.take(f"{what}, in straight quotes,", '".*"')
         return clean(re.sub(r'\\(["\\])', r"\1", token[1:-1]))
 
     def strings(self, what: str) -> list[str]:
-        self.expect("{", what)
-        found = []
-        while not self.skip("}"):
-            found.append(self.string(f"each of {what}"))
-        return found
+        return [self.string(f"one of {what}") for _ in self.braces(what)]
 
     def integer(self, what: str, most: float = math.inf) -> int:
-        token = self.take(what)
-        if not re.fullmatch(r"[0-9]{1,100}", token) or int(token) > most:
-            limit = "" if math.isinf(most) else f" up to {most}"
-            raise self.error(f"{what} should be a whole number{limit}, but {token[:30]!r} is there")
-        return int(token)
+        number = int(self.take(what, "[0-9]{1,100}"))
+        if number > most:
+            raise self.error(f"{what} should be a whole number up to {most}, but it is {number}")
+        return number
 
     def payoff(self) -> float:
         token = self.take("a payoff")

@@ -51,7 +51,8 @@ def own_games(frame: Frame, names: Collection[str] | None) -> tuple[list[Game], 
 def sessions(frame: Frame, games: list[Game], which: Array, paid: bool) -> list[Session]:
     """The rows as sessions. A table that is `paid` has its own payoffs, and is read as it is."""
     numbers = frame.numbers(*SHARES, *PAYOFFS)
-    shares = [s for pair in ("UD", "LR") if (s := _shares(frame, numbers, *pair)) is not None]
+    fields = [field for pair in ("UD", "LR") for field in _field(frame, pair)]
+    shares = [_shares(frame, numbers, field) for field in fields]
     for game in games:
         if set(game.shape) != {2} or (len(shares) == 2 and game.n_players != 2):
             raise frame.source.error(
@@ -69,7 +70,7 @@ def sessions(frame: Frame, games: list[Game], which: Array, paid: bool) -> list[
         totals = frame.each("N")[0].map(lambda c: numbers.count(c) if clean(c) else None, object)
     if not paid:
         shares = _unrounded(frame, np.array(shares), totals)
-        _note_reading(frame, games[0])
+        _note_reading(frame, games[0], fields)
 
     column = frame.get("session")
     names = column.map(session_name, object) if column else np.full(len(which), None)
@@ -103,16 +104,14 @@ def session_name(cell: str) -> Key:
     return name(cell)
 
 
-def _field(frame: Frame, first: str, second: str) -> str | None:
-    """Which of a player's two actions has its share in the table. The user's word wins."""
-    found = [field for field in (first, second) if frame.each(field)]
-    return next((f for f in found if f in frame.options.columns), found[0] if found else None)
+def _field(frame: Frame, pair: str) -> list[str]:
+    """Which of a player's two actions has its share in the table, if any. The user's word wins."""
+    found = filter(frame.each, pair)
+    return sorted(found, key=lambda field: field not in frame.options.columns)[:1]
 
 
-def _shares(frame: Frame, numbers: Numbers, first: str, second: str) -> Array | None:
+def _shares(frame: Frame, numbers: Numbers, field: str) -> Array:
     """The shares of a player's first action."""
-    if not (field := _field(frame, first, second)):
-        return None
     column = frame.each(field)[0]
     shares = column.map(lambda cell: numbers.share(cell, "%" in column.title), float)
     if "%" in column.title and 0 < shares.max() <= 0.01:
@@ -120,7 +119,7 @@ def _shares(frame: Frame, numbers: Numbers, first: str, second: str) -> Array | 
             f"{column.title} was read in percent, so no share is above 1%. If 1 means 100%, take "
             "the % out of its title."
         )
-    return shares if field == first else 1 - shares
+    return shares if field in "UL" else 1 - shares
 
 
 def _unrounded(frame: Frame, shares: Array, totals: Array) -> list[Array]:
@@ -135,11 +134,10 @@ def _unrounded(frame: Frame, shares: Array, totals: Array) -> list[Array]:
     return list(shares)
 
 
-def _note_reading(frame: Frame, game: Game) -> None:
-    read = [
-        f"{frame.each(field)[0].title} as {game.players[i]}'s share of "
-        f"{game.actions[i][pair.index(field)]}"
-        for i, pair in enumerate(("UD", "LR"))
-        if (field := _field(frame, *pair))
-    ]
+def _note_reading(frame: Frame, game: Game, fields: list[str]) -> None:
+    read = []
+    for field in fields:
+        player, action = divmod("UDLR".index(field), 2)
+        whose, what = game.players[player], game.actions[player][action]
+        read.append(f"{frame.each(field)[0].title} as {whose}'s share of {what}")
     frame.source.note(f"Read {', and '.join(read)}.")

@@ -44,8 +44,7 @@ def sheets(source: Source) -> dict[str, Iterator[Row]]:
 
 def _opened(source: Source) -> list[Sheet]:
     if source.format in ("dta", "frame"):
-        rows = dataframes.stata_rows if source.format == "dta" else dataframes.frame_rows
-        return [Sheet("", True, lambda: Content(enumerate(rows(source), 1)))]
+        return [Sheet("", True, lambda: Content(enumerate(dataframes.rows(source), 1)))]
     with source.guarded(), warnings.catch_warnings(action="ignore"):  # about styles and the like
         return {"xlsx": _xlsx, "xls": _xls, "ods": _ods}[source.format](source)
 

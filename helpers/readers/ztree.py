@@ -104,8 +104,8 @@ def layout(source: Source, options: Options) -> Layout | None:
 def _find_rows(source: Source) -> Callable[[], Iterator[Row]] | None:
     """A way to read the rows. The user's own tables may come first."""
     for i, reading in enumerate(readings(source)):
-        rows = _tabbed(source) if reading.delimiter == "\t" else reading.rows
         with suppress(FileError):
+            rows = _rows(source, i)
             head = list(islice(rows, 10))
             alike = all(
                 len(cells) > 3 and label(cells[1]).strip("-").isdecimal() for _, cells in head
@@ -118,12 +118,10 @@ def _find_rows(source: Source) -> Callable[[], Iterator[Row]] | None:
 
 
 def _rows(source: Source, position: int) -> Iterator[Row]:
+    """With tabs, line by line: z-Tree does not escape a quote in what a subject typed."""
     reading = readings(source)[position]
-    return _tabbed(source) if reading.delimiter == "\t" else reading.rows
-
-
-def _tabbed(source: Source) -> Iterator[Row]:
-    """Line by line: z-Tree does not escape a quote in what a subject typed."""
+    if reading.delimiter != "\t":
+        return reading.rows
 
     def cells(line: str) -> list[str]:
         if '"' in line:
