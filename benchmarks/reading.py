@@ -29,7 +29,8 @@ CHICKEN = Game([[7, 1], [9, 3]], [[7, 9], [1, 3]], actions=["AB", "AB"])
 
 
 def measure(reader: str, path: str, options: dict[str, Any], confined: bool) -> dict[str, Any]:
-    """Read one file, in this process."""
+    """Read one file, in this process. A pickle stands for its DataFrame, already in memory."""
+    data = pd.read_pickle(path) if path.endswith(".pickle") else path
     if confined and sys.platform == "linux":
         import resource
 
@@ -38,7 +39,7 @@ def measure(reader: str, path: str, options: dict[str, Any], confined: bool) -> 
     began, reserved, outcome = time.process_time(), megabytes("VmSize"), "read"
     try:
         (count_with_pandas if reader == "pandas" else getattr(helpers, reader))(
-            path, *game, **options
+            data, *game, **options
         )
     except ValueError as error:
         outcome = "refused: limit" if "limit" in str(error) else "refused"
@@ -60,9 +61,11 @@ def measured(*task: Any) -> dict[str, Any]:
     return dict(json.loads(subprocess.check_output(command, cwd=Path(__file__).parent.parent)))
 
 
-def count_with_pandas(path: str) -> None:
+def count_with_pandas(path: Any) -> None:
     """The baseline: load the table and count by two columns, with no checks."""
-    if path.endswith(".xlsx"):
+    if isinstance(path, pd.DataFrame):
+        table = path
+    elif path.endswith(".xlsx"):
         table = pd.read_excel(path, engine="openpyxl")
     elif path.endswith(".dta"):
         table = pd.read_stata(path)
@@ -153,6 +156,10 @@ def files(folder: Path, count: int) -> Iterator[tuple[str, Path, dict[str, Any]]
     )
     head = "0\t1\tsubjects\tPeriod\tSubject\tGroup\tChoice"
     yield "z-Tree", written(folder / "data.xls", head, lines), {"choice": "Choice"}
+    log.to_pickle(folder / "data.pickle")
+    yield "choice log, DataFrame", folder / "data.pickle", {}
+    log.to_csv(folder / "data.csv.gz", index=False)
+    yield "choice log, gz", folder / "data.csv.gz", {}
     log.to_stata(folder / "data.dta", write_index=False)
     yield "choice log, Stata", folder / "data.dta", {}
     if count < max(SIZES):

@@ -123,7 +123,7 @@ def _uncalculated(source: Source, xml: bytes, settings: bytes) -> set[str]:
         for _, element in iterparse(io.BytesIO(xml)):
             if element.find("{*}f") is not None:
                 value = element.findtext("{*}v")
-                values[element.get("r")] = value if element.get("t") == "str" else value or None
+                values[element.get("r", "")] = value if element.get("t") == "str" else value or None
             if element.tag.endswith("}row"):
                 element.clear()
     if re.search(rb"fullCalcOnLoad=.(1|true)", settings):
