@@ -10,6 +10,7 @@ import ipywidgets as widgets
 from ..games.game import Game
 from ..inference.hidden import locate
 from ..readers import FileError, read_game, read_sessions
+from ..readers.header import NoHeader
 from . import panels
 from .data import DataStep
 from .grid import STARTS, Grid
@@ -131,14 +132,13 @@ class GameStep(widgets.VBox):
         decimal = self._data.option("decimal")
         try:
             return read_game(path, names=[], decimal=decimal, **KINDS[self.kind.value])
-        except FileError as error:
-            _, cause, _, column = error.args
-            if column or "`" in cause:  # the table was found, and the fault is within it
-                raise ValueError(str(error).replace(str(path), "The typed game", 1)) from None
+        except NoHeader:
             raise ValueError(
                 "This text is not a payoff table yet. Write the column player's actions on the "
                 "first line, and then one line for each row, as in: Up | 3, 3 | 0, x"
             ) from None
+        except FileError as error:
+            raise FileError("The typed game", *error.args[1:]) from None
 
     def _take_text(self) -> None:
         self.tabs.selected_index = _TEXT

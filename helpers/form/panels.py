@@ -12,6 +12,7 @@ from ..games.sessions import Caution
 from ..output.report import Report
 from ..readers import Inspection
 from ..readers.header import listed
+from ..readers.inspection import AsksForCodes
 
 ONE_SHOT = "One-shot play: people played once, without feedback"
 
@@ -89,7 +90,7 @@ def recognized(found: Inspection, paths: Iterable[Path] = ()) -> str:
         "May mark treatments": each(found.treatments),
     }
     lines = [f"{name}: {html_text(fact)}" for name, fact in facts.items() if fact]
-    lines += [worded(note) for note in found.notes if "`codes=" not in note]  # step 3 asks that
+    lines += [worded(note) for note in found.notes if not isinstance(note, AsksForCodes)]
     names = html_text(", ".join(path.name for path in paths or [found.path]))
     title = f"<b>{names}:</b> {found.format}, saved as {found.saved_as}"
     return _folded(title, _list(lines))
