@@ -9,10 +9,12 @@ from ..games.game import Game
 from ..games.play import as_play
 from ..games.views import opponents, own_view
 from ..methods.scale import warn_of_scale
+from ..moved import on_first_use
 from .batches import RESIDUAL, concept, found, solve, solve_views
 from .players import Players
 
 __all__ = ["RESIDUAL", "Players", "equilibrium", "response", "solve", "solve_views"]
+__getattr__ = on_first_use(__name__)
 
 
 def equilibrium(game: Game, method: str = "ne", **params: float) -> tuple[Array, ...]:

@@ -185,3 +185,6 @@ def slices(length: int, size: int, budget: int) -> list[slice]:
     """Cut `length` rows of `size` numbers each into runs of at most `budget` numbers."""
     rows = max(1, budget // size)
     return [slice(start, start + rows) for start in range(0, length, rows)]
+
+
+Fit = Estimates  # the name in the first two releases, which their pickles use
