@@ -1,13 +1,13 @@
 """Pooled estimates, their intervals, and the notes."""
 
-from types import SimpleNamespace
-
 import numpy as np
 import pandas as pd
 import pytest
 
 from helpers import METHODS, Game, Play, Session, Sessions, analyze, estimate, simulate
 from helpers.inference import analyze as module
+from helpers.inference.estimate import pose
+from helpers.inference.evaluate import choose
 
 from .common import BOUNDS, GAME, PLAY
 
@@ -25,6 +25,7 @@ def test_rows_equal_single_estimates():
         assert (row.lower_bound, row.upper_bound, row.step) == (0, 22, 0.01)
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(("count", "joint"), [(1, True), (1, False), (25, True)])
 def test_the_interval_covers_about_as_often_as_it_says(count, joint):
     drawn = simulate(GAME, "qre", 2500 // count, 100 * count, seed=3)
@@ -58,11 +59,9 @@ def test_the_bootstrap_draws_sessions_and_is_seeded():
         ([[[8, 92], [69, 31]]], "assumes independent rounds"),
         ([PLAY], "There is no interval"),
         ([PLAY, [[1, 9], [7, 3]]], "only 2 sessions"),
-        ([[[5, 5], [0, 10]]], "Nothing can be said"),
         ([[[50, 50], [2, 98]]], "only 2.0% of rounds"),
         ([[[0, 100], [69, 31]]], "from one side only"),
         ([[[99, 1], [40, 60]]], "The upper bound, 22, holds back"),
-        ([[[4, 6], [3, 7]]], "The data say little under"),
         ([PLAY], "treated as exact"),
         ([PLAY], "this project's extension"),
     ],
@@ -89,32 +88,39 @@ def test_each_game_is_pooled_apart():
     assert list(report.by_session["session"]) == [1, 3, 2]
 
 
-def test_slow_work_is_left_out_with_a_note_unless_it_was_asked_for(monkeypatch):
-    sessions = [Session(HIDDEN, [[8, 92], [69, 31]])]
-    whole = analyze(sessions, resamples=20).pooled.set_index("method")
+def test_large_work_is_left_out_with_a_note_unless_it_was_asked_for(monkeypatch):
+    game = Game(*np.random.default_rng(0).uniform(0, 22, (2, 2, 5))).hide(0, (0, 0))
+    sessions = [Session(game, [[8, 92], [20] * 5])]
+    monkeypatch.setattr(module, "MOST_WORK", 1_000_000)
+    whole = analyze(sessions, methods=list(METHODS), resamples=20).pooled.set_index("method")
+    assert whole[["low", "high"]].notna().all(axis=None)
 
-    def is_too_slow(invert, pool, estimates):
-        if invert.func is METHODS["combined"].invert:
-            return estimates == 20  # its resamples, but not its sessions
-        return invert.keywords == METHODS["pse"].defaults
-
-    monkeypatch.setattr(module, "_is_too_slow", is_too_slow)
-    report = analyze(sessions, resamples=20)
-    expected = whole.drop("pse")
-    expected.loc["combined", ["low", "high"]] = np.nan
-    pd.testing.assert_frame_equal(report.pooled.set_index("method"), expected)
-    assert "the sampling noise of combined is left out" in " ".join(report.notes)
-    assert "leaves out payoff sampling: it is too slow" in " ".join(report.notes)
-    named = analyze(sessions, methods=list(METHODS), resamples=20)
-    pd.testing.assert_frame_equal(named.pooled.set_index("method"), whole)
+    # With these samples, one estimate takes ase 286,902 operations, and pse 872,100.
+    params = {"ase": {"n": 20}, "pse": {"n": 16}}
+    report = analyze(sessions, params=params, resamples=20)
+    shown = report.pooled.set_index("method")
+    assert "pse" not in shown.index
+    assert "report leaves out payoff sampling: so large a game" in " ".join(report.notes)
+    assert list(shown.loc["ase", ["estimate", "low", "high"]].isna()) == [False, True, True]
+    assert "bootstrap leaves out action sampling: so large a game" in " ".join(report.notes)
+    pd.testing.assert_frame_equal(shown.drop("ase"), whole.drop(["ase", "pse"]))
+    named = analyze(sessions, methods=["ase", "pse"], params=params, resamples=20)
+    assert named.pooled[["estimate", "low", "high"]].notna().all(axis=None)
 
 
 @pytest.mark.parametrize(
-    ("setup", "each", "estimates", "slow"),
-    [(0, 0.4, 1000, True), (0, 0.4, 20, False), (0.2, 0.001, 1000, False), (0, 0.01, 10**6, False)],
+    ("actions", "estimates", "left_out"),
+    [
+        (2, 10**6, []),
+        (5, 1000, ["ibe"]),
+        (8, 20, ["ibe"]),
+        (8, 1000, ["ase", "pse", "ibe", "auto"]),
+        (30, 2, ["ase", "pse", "ibe"]),
+        (30, 1000, ["ase", "pse", "ibe", "combined", "auto"]),
+    ],
 )
-def test_slowness_is_judged_by_the_time_per_estimate(monkeypatch, setup, each, estimates, slow):
-    spent = []
-    monkeypatch.setattr(module, "time", SimpleNamespace(process_time=lambda: sum(spent)))
-    invert = lambda rows: spent.append(setup + each * len(rows))  # noqa: E731
-    assert module._is_too_slow(invert, np.zeros(1), estimates) == slow
+def test_what_is_left_out_depends_only_on_the_size_of_the_work(actions, estimates, left_out):
+    game = Game(*np.random.default_rng(0).uniform(0, 22, (2, actions, actions)))
+    _, pool = pose(game, np.full((2, actions), 5), None, 0, (0, 0), METHODS["ne"], None, None)
+    kept = module._affordable(choose(list(METHODS), None), pool, estimates, "", [])
+    assert [method.name for method, _ in kept] == [m for m in METHODS if m not in left_out]

@@ -1,49 +1,36 @@
 """Estimate an experiment's unknown payoff with every method, by session and pooled."""
 
-import time
 from collections.abc import Callable, Iterable, Sequence
 from functools import partial
-from typing import Any, NamedTuple
+from typing import Any
 
 import numpy as np
 import pandas as pd
-from tqdm import tqdm
 
 from ..games import checks
 from ..games.game import Key
-from ..games.sessions import Caution, Session, Sessions, as_sessions
+from ..games.sessions import Caution, Session, as_sessions
 from ..methods import METHODS, Method, auto
 from ..methods.problem import MOST_POINTS, STATUS_NAMES, Estimates, Problem, slices
-from ..methods.sampling import TooLarge
 from ..methods.scale import warn_of_scale
 from ..output import findings
+from ..output.progress import progress
 from ..output.report import ANSWER, POOLED, Report, in_words
-from . import resampling
 from .estimate import check_one_shot, one_shot_setting
 from .evaluate import Params, choose
-from .hidden import Hidden, locate
+from .hidden import locate
 from .plays import Plays
 from .posing import GRID_STEPS, searched
+from .resampling import Units, choose_units
 
-MOST_SECONDS = 10
-"""Unless it is asked for by name, a method gets this long for a game's sessions or resamples."""
+MOST_WORK = 10**9
+"""Unless it is asked for by name, a method gets this many operations for a game's sessions, and as
+many for its resamples. That is roughly ten seconds."""
 
 _BATCH_NUMBERS = 2_000_000
 
-_progress = partial(tqdm, delay=2, leave=False)
-
-
-class _Arguments(NamedTuple):
-    """The checked arguments of `analyze`."""
-
-    bounds: Sequence[float] | None
-    step: float | None
-    methods: list[tuple[Method, dict[str, Any]]]
-    named: bool  # whether the user named the methods, so that none may be left out
-    resamples: int
-    level: float
-    seed: Any
-    one_shot: bool
+Chosen = list[tuple[Method, dict[str, Any]]]
+"""Methods, each with its parameters."""
 
 
 def analyze(
@@ -62,13 +49,40 @@ def analyze(
 ) -> Report:
     """Estimate each game's unknown payoff, or the one at `player` and `cell`.
 
-    The report's `answer` is the recommended one, from the method auto. Its interval at `level`
-    includes the error of the model. `one_shot` tells it that people played once, without feedback.
+    The report leads with the recommended answer, from the method auto, whose interval includes the
+    error of the model. It also has each method's estimate, for every session and for each game's
+    pooled play. A percentile bootstrap shows the sampling noise of the pooled estimates.
 
-    The report also has each of the `methods`' estimates, for every session and for each game's
-    pooled play. A percentile bootstrap shows their sampling noise. By default all methods run, but
-    what is too slow for a large game is left out, with a note. Methods that are named run in full.
+    Parameters
+    ----------
+    sessions : iterable of Session
+        The experiment, as `read_data` returns it. Sessions of one game are pooled.
+    player, cell : optional
+        Whose payoff to estimate, and at which action profile, as in `estimate`. They may be left
+        out if each game has one unknown payoff.
+    bounds, step : optional
+        The range that is searched and its grid, as in `estimate`.
+    methods : list of str, optional
+        The methods to show beside the answer. These run in full. By default all methods run, but
+        one that a large game would give too much work is left out, with a note.
+    params : dict, optional
+        Parameters by method, as in ``{"qre": {"lam": 2}}``.
+    resamples : int, default 1000
+        The number of draws of the bootstrap; 0 for none.
+    level : float, default 0.9
+        The chance that the intervals claim.
+    seed : int, default 0
+        The seed of the bootstrap.
+    one_shot : bool, default False
+        Whether people played once, without feedback. Only auto uses it.
 
+    Returns
+    -------
+    Report
+        Print it, or `save` it. Its frames are `answer`, `pooled` and `by_session`.
+
+    Examples
+    --------
     >>> from helpers import datasets, read_sessions
     >>> report = analyze(read_sessions(datasets.example("sessions.csv")), bounds=(0, 22))
     >>> report.pooled.set_index("method").loc["ase", "status"]
@@ -77,53 +91,71 @@ def analyze(
     sessions = as_sessions(sessions)
     checks.level(level)
     check_one_shot(one_shot, [auto.METHOD])
-    arguments = _Arguments(
-        bounds=bounds,
-        step=step,
-        methods=choose(list(METHODS) if methods is None else methods, params),
-        named=methods is not None,
-        resamples=checks.whole(resamples, "resamples", least=0),
-        level=level,
-        seed=seed,
-        one_shot=one_shot,
-    )
+    chosen = choose(list(METHODS) if methods is None else methods, params)
+    resamples = checks.whole(resamples, "resamples", least=0)
     names = sessions.game_names()
     notes = [*sessions.notes, *findings.about_repetition(sessions, one_shot)]
-    tables, answers, cautions = [], [], []
+    by_session, pooled, answers, cautions = [], [], [], []
     for game, group in sessions.by_game().items():
         try:
             hidden = locate(game, player, cell)
         except ValueError as error:
             raise ValueError(f"session {group[0].name}: {error}") from None
+        pose = partial(hidden.pose, bounds=bounds, step=step)
+        problem = pose(Plays.of([session.play for session in (*group, *group.pooled())]))
+        pool = problem[-1:]
+        remarks = findings.about_play(game, pool)
         place = {"game": names[game], "payoff": hidden.describe()}
-        table, remarks = _every_method(hidden, group, place, arguments)
-        tables.append(table)
 
-        pool = _listable(hidden.pose(Plays.of([group.pooled()[0].play]), bounds, step))
-        for method, _ in arguments.methods:
+        # Decide what to run.
+        run = chosen
+        if methods is None:
+            run = _affordable(run, pool, len(problem), "The report leaves out", remarks)
+        for method, _ in run:
+            method.require(game.shape[hidden.player], game.players[hidden.player])
             warn_of_scale(method, (params or {}).get(method.name, {}), pool.highest - pool.lowest)
+        [units] = choose_units([group])
+        resampled = [pair for pair in run if resamples and not pair[0].allows_for_model_error]
+        if resampled:
+            remarks.append(findings.about_noise(units.kind, units.count, units.obstacle))
+        if units.obstacle:
+            resampled = []
+        if methods is None:
+            resampled = _affordable(resampled, pool, resamples, "The bootstrap leaves out", remarks)
+
+        # Each method gives a row for each session, and a last one for their pool.
+        noise = _bootstrap(units, pose, resampled, resamples, level, seed) if resampled else {}
+        labels = {"session": [*(session.name for session in group), POOLED], **place}
+        for method, settings in progress("estimating", "methods", steps=run):
+            settings = settings | one_shot_setting(method, one_shot)
+            if method.allows_for_model_error:
+                settings["level"] = level
+            rows = _rows(labels | {"method": method.name}, method.invert(problem, **settings))
+            rows[["lower_bound", "upper_bound", "step"]] = *searched(method, pool), pool.step[0]
+            if not method.allows_for_model_error and pd.notna(rows["estimate"].iloc[-1]):
+                rows.loc[len(group), ["low", "high"]] = noise.get(method.name, np.nan)
+            by_session.append(rows[:-1])
+            pooled.append(rows[-1:])
+        remarks += findings.about_methods(pd.concat(pooled[-len(run) :]), pool)
+
+        if pool.last[0] >= MOST_POINTS:  # closed forms accept so fine a step, but the answer not
+            pool = pool.cut(GRID_STEPS)
         answer = auto.invert(pool, level, one_shot)
-        answers.append(_rows([], place, "auto", answer)[ANSWER])
+        answers.append(_rows(place, answer)[ANSWER])
         cautions.append(findings.caution(answer, pool, level, one_shot))
-        for remark in [*findings.about_play(game, pool), *remarks]:
+        for remark in remarks:
             text = f"Game {names[game]}: {remark}" if len(names) > 1 else remark
             notes.append(Caution(text) if isinstance(remark, Caution) else text)
 
-    table = pd.concat(tables, ignore_index=True)
-    if bounds is None and np.isfinite(table["lower_bound"]).any():
-        notes.append(
-            "No bounds were given. The recommended answer needs none. The other methods search "
-            "the range of the known payoffs, widened by half on each side."
-        )
     notes.append(
         "The recommended answer and the combined method are this project's extensions. "
         "They are not in the paper."
     )
-    is_pooled = table.pop("is_pooled")
+    table = pd.concat(pooled, ignore_index=True)
     return Report(
-        by_session=table[~is_pooled].reset_index(drop=True),
-        pooled=table[is_pooled].reset_index(drop=True),
-        params={m.name: own for m, own in arguments.methods if m.name in set(table["method"])},
+        by_session=pd.concat(by_session, ignore_index=True),
+        pooled=table,
+        params={m.name: own for m, own in chosen if m.name in set(table["method"])},
         level=level,
         notes=tuple(notes),
         source=sessions.source,
@@ -134,127 +166,58 @@ def analyze(
     )
 
 
-def _every_method(
-    hidden: Hidden, group: Sessions, place: dict[str, Key], arguments: _Arguments
-) -> tuple[pd.DataFrame, list[str]]:
-    """One game's rows, and the notes on them."""
-    pose = partial(hidden.pose, bounds=arguments.bounds, step=arguments.step)
-    problem = pose(Plays.of([session.play for session in (*group, *group.pooled())]))
-    pool = problem[-1:]
-    [units] = resampling.choose_units([group])
-    actions = hidden.game.shape[hidden.player]
+def _affordable(
+    methods: Chosen, pool: Problem, estimates: int, opening: str, notes: list[str]
+) -> Chosen:
+    """The `methods` that can make so many `estimates` like the `pool`'s. The rest get `notes`.
 
-    found, resampled, left_out = {}, [], {}
-    notes = []
-    for method, settings in _progress(arguments.methods, "estimating", unit=" methods"):
-        if not arguments.named and method.two_actions and actions > 2:
-            left_out[method.name] = "it needs a player with two actions"
-            continue
-        method.require(actions, hidden.game.players[hidden.player])
-        settings = settings | one_shot_setting(method, arguments.one_shot)
-        if method.allows_for_model_error:
-            settings["level"] = arguments.level
-        invert = partial(method.invert, **settings)
-        try:
-            if not arguments.named and _is_too_slow(invert, pool, len(problem)):
-                left_out[method.name] = "it is too slow for so many sessions of so large a game"
-                continue
-            found[method.name] = invert(problem)
-        except TooLarge:
-            if arguments.named:
-                raise
-            left_out[method.name] = "this game has too many possible samples"
-            continue
-        if method.allows_for_model_error or not arguments.resamples or units.obstacle:
-            continue
-        if arguments.named or not _is_too_slow(invert, pool, arguments.resamples):
-            resampled.append((method, settings))
-        else:
-            notes.append(
-                f"To save time, the sampling noise of {in_words(method.name)} is left out: "
-                f"its resamples would take over {MOST_SECONDS} seconds."
-            )
-    notes += [f"The report leaves out {in_words(name)}: {why}." for name, why in left_out.items()]
-
-    noise = _bootstrap(units, pose, resampled, arguments) if resampled else {}
-    tables = []
-    for method, _ in arguments.methods:
-        if method.name in found:
-            rows = _rows(group, place, method.name, found[method.name])
-            if not method.allows_for_model_error and pd.notna(rows["estimate"].iloc[-1]):
-                rows.loc[len(group), ["low", "high"]] = noise.get(method.name, np.nan)
-            lo, hi = searched(method, pool)
-            tables.append(rows.assign(lower_bound=lo, upper_bound=hi, step=pool.step[0]))
-    table = pd.concat(tables)
-
-    notes += findings.about_methods(table, pool)
-    if arguments.resamples and any(not METHODS[name].allows_for_model_error for name in found):
-        notes.append(findings.about_noise(units.kind, units.count, units.obstacle))
-    return table, notes
-
-
-def _listable(problem: Problem) -> Problem:
-    """Methods with closed forms accept steps that are too fine to list. The answer does not."""
-    return problem if problem.last.max() < MOST_POINTS else problem.cut(GRID_STEPS)
-
-
-def _is_too_slow(invert: Callable[[Problem], Estimates], pool: Problem, estimates: int) -> bool:
-    """Whether so many `estimates` would take over `MOST_SECONDS`, by a short trial on the `pool`.
-
-    At most 1,000 count, so that a small game is never too slow. Larger batches are tried until
-    the time of setting up no longer matters.
+    At most 1,000 estimates count, so that nothing is ever left out of a small game.
     """
-    for count in (1, 4, 16, 64):
-        began = time.process_time()
-        invert(pool[np.zeros(count, dtype=int)])
-        seconds = time.process_time() - began
-        if seconds / count * min(estimates, 1000) <= MOST_SECONDS:
-            return False
-        if seconds > 0.5:
-            break
-    return True
+    kept = []
+    for method, settings in methods:
+        subject = f"{opening} {in_words(method.name)}"
+        if method.two_actions and pool.own.shape[1] > 2:
+            notes.append(f"{subject}: it needs a player with two actions.")
+        elif method.work and method.work(pool, **settings) * min(estimates, 1000) > MOST_WORK:
+            notes.append(f"{subject}: so large a game would give it too much work.")
+        else:
+            kept.append((method, settings))
+    return kept
 
 
 def _bootstrap(
-    units: resampling.Units,
+    units: Units,
     pose: Callable[[Plays], Problem],
-    methods: list[tuple[Method, dict[str, Any]]],
-    arguments: _Arguments,
+    methods: Chosen,
+    resamples: int,
+    level: float,
+    seed: Any,
 ) -> dict[str, tuple[float, float]]:
     """Each method's interval of sampling noise. It holds all that fits a resample equally well."""
-    rng = checks.generator(arguments.seed)
-    draws = np.arange(arguments.resamples)
-    lows, highs = np.empty((2, len(methods), len(draws)))
+    rng = checks.generator(seed)
+    lows, highs = np.empty((2, len(methods), resamples))
     size = units.sessions[0].game.payoffs.size + units.count
-    with _progress(desc="resampling", total=lows.size, unit=" estimates") as progress:
-        for run in slices(len(draws), size, _BATCH_NUMBERS):
-            problem = pose(units.resample(len(draws[run]), rng))
+    with progress("resampling", "estimates", lows.size) as bar:
+        for run in slices(resamples, size, _BATCH_NUMBERS):
+            problem = pose(units.resample(len(lows[0, run]), rng))
             for i, (method, settings) in enumerate(methods):
-                for rows in slices(len(problem), 1, 100):
-                    part, at = problem[rows], draws[run][rows]
-                    fit = method.invert(part, **settings)
-                    low, high = (fit.value,) * 2 if method.log_weights else (fit.low, fit.high)
-                    lows[i, at], highs[i, at] = np.fmax(low, part.lo), np.fmin(high, part.hi)
-                    progress.update(len(part))
-    tail = (1 - arguments.level) / 2
+                fit = method.invert(problem, **settings)
+                low, high = (fit.value,) * 2 if method.log_weights else (fit.low, fit.high)
+                lows[i, run], highs[i, run] = np.fmax(low, problem.lo), np.fmin(high, problem.hi)
+                bar.update(len(problem))
+    tail = (1 - level) / 2
     ends = zip(np.quantile(lows, tail, axis=1), np.quantile(highs, 1 - tail, axis=1))
     return {method.name: pair for (method, _), pair in zip(methods, ends)}
 
 
-def _rows(
-    group: Sequence[Session], place: dict[str, Key], method: str, found: Estimates
-) -> pd.DataFrame:
-    """A row for each session, and one for their pool."""
+def _rows(labels: dict[str, Any], found: Estimates) -> pd.DataFrame:
     return pd.DataFrame(
         {
-            "session": [*(session.name for session in group), POOLED],
-            **place,
-            "method": method,
+            **labels,
             "estimate": found.value,
             "low": found.low,
             "high": found.high,
             "status": np.take(STATUS_NAMES, found.status),
             "spread": found.spread(),
-            "is_pooled": np.arange(len(group) + 1) == len(group),
         }
     )

@@ -11,11 +11,9 @@ from functools import partial
 import numpy as np
 
 from ..games.checks import Array
-from ..games.views import expected
 from . import sampling
 from .inversion import Curve
-from .method import Method
-from .objectives import View, advantages, least_squares_of_shares
+from .problem import Problem
 
 
 def curves(payoffs: Array, others: Array, n: int, tie: Array) -> Iterator[Curve]:
@@ -53,27 +51,10 @@ def table(sums: Array, tie: Array) -> Callable[[Array], Array]:
     return partial(np.einsum, "asb,spb->apb", leading / leading.sum(axis=0))
 
 
-def equations(view: View, n: float) -> Array:
-    """A smooth stand-in for the response: each action's lead over the first, in standard errors.
-
-    All actions are judged on the same sample, so the noise is that of their difference.
-    """
-    deviations = view.payoffs - expected(view.payoffs, view.others)[:, :, None]
-    variance = expected((deviations - deviations[:, :1]) ** 2, view.others)
-    standard_error = np.sqrt(variance / np.reshape(n, (-1, 1)))
-    return np.arctan2(advantages(view), standard_error + 1e-100)  # finite without any noise
+def work(problem: Problem, n: int) -> float:
+    """The operations of one estimate: about 3 for each number that it holds."""
+    _, others = sampling.merge(sampling.marked(problem.payoffs), problem.others, n)
+    return 3 * sampling.size(others.shape[1], problem.own.shape[1], n)
 
 
-responder = partial(sampling.responder, curves, table)
-response = partial(sampling.response, curves, table=table, one_sample=True)
-invert = partial(sampling.invert, curves)
-
-METHOD = Method(
-    name="ase",
-    title="action sampling",
-    defaults={"n": 12},
-    response=response,
-    responder=responder,
-    invert=invert,
-    objective=least_squares_of_shares(response, equations=equations, is_step_function=True),
-)
+METHOD = sampling.method("ase", "action sampling", 12, curves, table, work, one_sample=True)

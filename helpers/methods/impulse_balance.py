@@ -89,4 +89,5 @@ METHOD = Method(
     residual=imbalance,
     invert=invert,
     objective=least_squares_of_shares(response),
+    work=lambda problem: 12 * problem.payoffs[0].size,
 )

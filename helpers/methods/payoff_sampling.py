@@ -15,19 +15,16 @@ from functools import lru_cache, partial
 import numpy as np
 
 from ..games.checks import Array
-from ..games.views import expected
 from . import sampling
 from .inversion import Curve
-from .method import Method
-from .objectives import View, advantages, least_squares_of_shares
+from .problem import Problem
 
 
 def curves(payoffs: Array, others: Array, n: int, tie: Array) -> Iterator[Curve]:
     """Each action's share against the payoff `x` in cell ``[0, 0]``."""
     actions = payoffs.shape[1]
-    by_action = np.split(sampling.marked(payoffs), range(2, actions + 1), axis=1)
-    merged = [sampling.merge(rows, others, n) for rows in by_action]
-    sampling.check_size(max(chances.shape[1] for _, chances in merged), actions, n)
+    merged, profiles = _by_action(payoffs, others, n)
+    sampling.check_size(profiles, actions, n)
     (chance, (draws, known)), *rest = (sampling.sample_sums(*own, n) for own in merged)
 
     # Every sum that a rival may reach, in order, and the chance that it leads the rivals there.
@@ -46,6 +43,13 @@ def curves(payoffs: Array, others: Array, n: int, tie: Array) -> Iterator[Curve]
     for action in range(1, actions):
         tied, ahead = (owner == action) * shared, (owner == action) * (alone - shared)
         yield partial(share, _remaining(tied), _remaining(ahead))
+
+
+def _by_action(payoffs: Array, others: Array, n: int) -> tuple[list[tuple[Array, Array]], int]:
+    """Each action's payoffs and their chances, merged apart, and the most profiles that one has."""
+    rows = np.split(sampling.marked(payoffs), range(2, payoffs.shape[1] + 1), axis=1)
+    merged = [sampling.merge(own, others, n) for own in rows]
+    return merged, max(chances.shape[1] for _, chances in merged)
 
 
 def table(sums: Array, tie: Array) -> Callable[[Array], Array]:
@@ -155,27 +159,10 @@ def _remaining(weights: Array) -> Array:
     return np.ascontiguousarray(_running(weights[::-1])[::-1])
 
 
-def equations(view: View, n: float) -> Array:
-    """A smooth stand-in for the response: each action's lead over the first, in standard errors.
-
-    Each action has a sample of its own, so their variances add up.
-    """
-    deviations = view.payoffs - expected(view.payoffs, view.others)[:, :, None]
-    variance = expected(deviations**2 + deviations[:, :1] ** 2, view.others)
-    standard_error = np.sqrt(variance / np.reshape(n, (-1, 1)))
-    return np.arctan2(advantages(view), standard_error + 1e-100)  # finite without any noise
+def work(problem: Problem, n: int) -> float:
+    """The operations of one estimate: about 20 for each number that it holds."""
+    _, profiles = _by_action(problem.payoffs, problem.others, n)
+    return 20 * sampling.size(profiles, problem.own.shape[1], n)
 
 
-responder = partial(sampling.responder, curves, table)
-response = partial(sampling.response, curves, table=table)
-invert = partial(sampling.invert, curves)
-
-METHOD = Method(
-    name="pse",
-    title="payoff sampling",
-    defaults={"n": 6},
-    response=response,
-    responder=responder,
-    invert=invert,
-    objective=least_squares_of_shares(response, equations=equations, is_step_function=True),
-)
+METHOD = sampling.method("pse", "payoff sampling", 6, curves, table, work, one_sample=False)

@@ -5,6 +5,7 @@ Each model supplies `Curves`: every action's share as a step function of the pay
 It also supplies a `Table`, which gives the same response faster where the samples are few.
 """
 
+from bisect import bisect
 from collections.abc import Callable, Iterator
 from functools import lru_cache, partial
 from itertools import chain, combinations
@@ -14,7 +15,10 @@ import numpy as np
 from scipy.special import gammaln
 
 from ..games.checks import Array, frozen
+from ..games.views import expected
 from .inversion import Curve, nearest
+from .method import Method
+from .objectives import View, advantages, least_squares_of_shares
 from .problem import Estimates, Problem, mean_where, slices
 from .responders import Responder, repeating
 
@@ -36,8 +40,40 @@ _TABLE_NUMBERS = 200_000
 _FEW_SAMPLES = 100
 
 
-class TooLarge(ValueError):
-    """The sample space passes `MOST_NUMBERS`."""
+def method(
+    name: str,
+    title: str,
+    n: int,
+    curves: Curves,
+    table: Table,
+    work: Callable[..., float],
+    one_sample: bool,
+) -> Method:
+    """A sampling model. If `one_sample`, all of a player's actions are judged on the same draws."""
+    respond = partial(response, curves, table=table, one_sample=one_sample)
+    smooth = partial(equations, one_sample)
+    return Method(
+        name=name,
+        title=title,
+        defaults={"n": n},
+        response=respond,
+        responder=partial(responder, curves, table),
+        invert=partial(invert, curves),
+        objective=least_squares_of_shares(respond, equations=smooth, is_step_function=True),
+        work=work,
+    )
+
+
+def equations(one_sample: bool, view: View, n: float) -> Array:
+    """A smooth stand-in for the response: each action's lead over the first, in standard errors.
+
+    On `one_sample`, the noise is that of the difference. On separate ones, the variances add up.
+    """
+    deviations = view.payoffs - expected(view.payoffs, view.others)[:, :, None]
+    first = deviations[:, :1]
+    squares = (deviations - first) ** 2 if one_sample else deviations**2 + first**2
+    standard_error = np.sqrt(expected(squares, view.others) / np.reshape(n, (-1, 1)))
+    return np.arctan2(advantages(view), standard_error + 1e-100)  # finite without any noise
 
 
 def responder(curves: Curves, table: Table, payoffs: Array, n: int) -> Responder:
@@ -94,8 +130,6 @@ def response(
 def invert(curves: Curves, problem: Problem, n: int) -> Estimates:
     """The mean of the estimates from each action's equation but the last, flat ones left out."""
     batches = _batches(problem.payoffs, problem.others, n)
-    if len(batches) == 1:
-        return _invert(curves, problem, n)
     return Estimates.concatenate([_invert(curves, problem[rows], n) for rows in batches])
 
 
@@ -162,19 +196,20 @@ def count_samples(profiles: int, n: int) -> int:
     return comb(n + profiles - 1, profiles - 1)
 
 
+def size(profiles: int, actions: int, n: int) -> float:
+    """The numbers that one estimate holds in memory; infinite if they pass `MOST_NUMBERS`."""
+    numbers = count_samples(profiles, n) * (profiles + actions**2)
+    return numbers if numbers <= MOST_NUMBERS else np.inf
+
+
 def check_size(profiles: int, actions: int, n: int) -> None:
     """Refuse a sample space that would not fit, and name the largest `n` that would."""
-
-    def fits(size: int) -> bool:
-        return count_samples(profiles, size) * (profiles + actions**2) <= MOST_NUMBERS
-
-    if fits(n):
+    if size(profiles, actions, n) <= MOST_NUMBERS:
         return
-    largest = 0
-    for bit in reversed(range(min(n, MOST_NUMBERS).bit_length())):
-        largest += (1 << bit) * fits(largest + (1 << bit))
+    smaller = range(1, min(n, MOST_NUMBERS))
+    largest = bisect(smaller, MOST_NUMBERS, key=partial(size, profiles, actions))
     advice = f"lower n to {largest} or less" if largest else "use a game with fewer profiles"
-    raise TooLarge(
+    raise ValueError(
         f"n={n} is too large for this game: samples of {profiles} distinct opponent profiles, "
         f"for {actions} actions, pass the limit of {MOST_NUMBERS:,} numbers; {advice}, "
         "or use a method that does not sample (qr, qre, ne)"
@@ -196,11 +231,11 @@ def _chances(counts: Array, log_orderings: Array, others: Array) -> Array:
 
 def _samples(profiles: int, n: int) -> tuple[Array, Array]:
     """Each sample's count of every profile, and the log of its multinomial coefficient."""
-    size = count_samples(profiles, n)
+    samples = count_samples(profiles, n)
     if profiles == 1:
         return np.full((1, 1), float(n)), np.zeros(1)
     bars = chain.from_iterable(combinations(range(n + profiles - 1), profiles - 1))
-    edges = np.fromiter(bars, np.int32, size * (profiles - 1)).reshape(size, -1)
+    edges = np.fromiter(bars, np.int32, samples * (profiles - 1)).reshape(samples, -1)
     counts = np.diff(edges, prepend=np.int32(-1), append=np.int32(n + profiles - 1)) - 1.0
     return frozen(counts), frozen(gammaln(n + 1) - gammaln(counts + 1).sum(axis=1))
 

@@ -3,7 +3,6 @@
 A reason to doubt the recommended answer is a `Caution`. Other notes are routine.
 """
 
-from collections.abc import Iterable
 from dataclasses import replace
 
 import numpy as np
@@ -11,7 +10,7 @@ import pandas as pd
 
 from ..games.game import Game
 from ..games.sessions import Caution, Sessions
-from ..methods import METHODS, auto
+from ..methods import auto
 from ..methods.problem import Estimates, Problem, Status, explain
 from .report import in_words, rounded
 
@@ -19,7 +18,7 @@ FEW_SESSIONS = 5
 RARE = 0.05
 """A cell whose column was played less often than this tells little."""
 WIDE = 0.25
-"""A range, or a disagreement, beyond this part of the bounds tells little."""
+"""Methods disagree if their estimates span more than this part of the bounds."""
 VAGUE = 0.75
 """Play tells little if auto's interval keeps this part of the payoffs that were likely before."""
 OPEN = 0.1
@@ -128,47 +127,18 @@ def about_play(game: Game, pooled: Problem) -> list[str]:
     return list(map(Caution, notes))
 
 
-def about_methods(table: pd.DataFrame, pooled: Problem) -> list[str]:
-    """Notes on the rows of one game."""
-    if not pooled.joint[0, :, 0].any():
-        return [f"Nothing can be said: {explain(Status.UNIDENTIFIED, pooled)}."]
-    rows, pool = table[~table["is_pooled"]], table[table["is_pooled"]]
+def about_methods(rows: pd.DataFrame, pooled: Problem) -> list[str]:
+    """Notes on the methods' `rows` for one game's `pooled` play."""
     lo, hi = pooled.lo[0], pooled.hi[0]
-
-    def of_whom(some: pd.DataFrame) -> str:
-        methods = some["method"].unique()
-        rest = [name for name in pool["method"] if name not in methods]
-        if len(methods) <= max(len(rest), 1):
-            whom = _methods(methods)
-        else:
-            whom = f"every method except {_methods(rest)}" if rest else "every method"
-        sessions = len(rows) // len(pool)
-        return f"{whom}, in {some.index.nunique()} of {sessions} sessions" if sessions > 1 else whom
-
     notes = []
-    if len(silent := rows[rows["status"] == "unidentified"]):
-        notes.append(f"The play says nothing about this payoff under {of_whom(silent)}.")
     held = rows[rows["status"] == "bound"]
-    is_upper = held["estimate"] > (lo + hi) / 2
-    if is_upper.any():
+    for is_upper, methods in held["method"].groupby(held["estimate"] > (lo + hi) / 2):
+        bound = f"upper bound, {hi:g}" if is_upper else f"lower bound, {lo:g}"
         notes.append(
-            f"The upper bound, {hi:g}, holds back the estimate of {of_whom(held[is_upper])}. "
-            "Raise it if the payoff can be higher."
+            f"The {bound}, holds back the estimate of {_listed([*map(in_words, methods)])}. "
+            "Give wider bounds if the payoff can lie beyond it."
         )
-    if not is_upper.all():
-        notes.append(
-            f"The lower bound, {lo:g}, holds back the estimate of {of_whom(held[~is_upper])}. "
-            "Lower it if the payoff can be lower."
-        )
-
-    resampled = pool[[not METHODS[name].allows_for_model_error for name in pool["method"]]]
-    is_wide = resampled["high"] - resampled["low"] > WIDE * (hi - lo)
-    if is_wide.any():
-        notes.append(
-            f"The data say little under {_methods(resampled['method'][is_wide])}: "
-            f"sampling noise spans over {WIDE:.0%} of the bounds."
-        )
-    if (gap := pool["estimate"].max() - pool["estimate"].min()) > WIDE * (hi - lo):
+    if (gap := rows["estimate"].max() - rows["estimate"].min()) > WIDE * (hi - lo):
         notes.append(
             f"The methods disagree by {gap:.3g}, so the answer depends on the model of play."
         )
@@ -189,10 +159,6 @@ def about_noise(kind: str, count: int, obstacle: str) -> str:
         f"The interval of sampling noise {how}. "
         "It leaves out the error of the model, which is often larger."
     )
-
-
-def _methods(names: Iterable[str]) -> str:
-    return _listed([in_words(name) for name in names])
 
 
 def _listed(words: list[str]) -> str:

@@ -6,7 +6,6 @@ from functools import partial
 import numpy as np
 import pandas as pd
 from scipy.special import softmax
-from tqdm import tqdm
 
 from ..datasets import KINDS
 from ..games.checks import Array
@@ -15,6 +14,7 @@ from ..methods import METHODS, auto, lookup, quantal_regret, weighing
 from ..methods.problem import Estimates, Problem, Status
 from ..methods.scale import PAPER_BOUNDS
 from ..output.findings import doubts
+from ..output.progress import progress
 from ..output.tables import Table
 from .recipe import Recipe
 from .search import INTERVALS, covers
@@ -56,7 +56,7 @@ def compare(
     """
     tables = {}
     names = dict.fromkeys(methods or [*METHODS, TUNED, GUESS])
-    for method in tqdm(names, "comparing", unit=" methods", delay=10, leave=False):
+    for method in progress("comparing", "methods", steps=names):
         if method == TUNED:
             table = _tuned_quantal_regret(batches)
         else:
