@@ -173,6 +173,8 @@ def explain(status: int, problem: Problem) -> str:
 
 def batch_last(array: Array, rows: Array) -> Array:
     """A copy of `rows` with the batch contiguous in memory, so that short axes reduce fast."""
+    if len(rows) < 16:  # so short a batch would make every inner loop short
+        return array[rows]
     return array.T.take(rows, axis=-1).T
 
 
