@@ -113,11 +113,14 @@ TWO_GAMES = "game,player,action,count\n" + "".join(
 )
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(
     ("data", "games", "fields"),
     [
         (datasets.example("sessions.csv"), [], {"low": "-0.00001", "high": "22"}),
         (LOG, [], {"matrix": EXAMPLE}),
+        (LOG, [GAME], {"low": "-1"}),
+        (LOG, [GAME], {"high": "12.5"}),
         (LOG, [], {"matrix": "Heads Tails\nHeads x, 2 2, 10\nTails 4,12 10,4"}),
         (LOG, [], {"matrix": "\tHeads\tTails\nHeads\tx, 2\t2, 10\nTails\t4, 12\t10, 4"}),
         (LOG, [], {"matrix": "Heads | Tails\nHeads | x | 2\nTails | 4 | 9", "kind": [*KINDS][2]}),
@@ -167,7 +170,7 @@ def test_a_poll_is_matched_by_lists_that_start_empty(repeated):
     match(lists, {HARE: "Hare"})
     form.one_shot.value = True
     form.go.click()
-    assert poll_sentence() in words(form.answer)
+    assert "".join(poll_sentence().splitlines()) in words(form.answer)
     assert "40 choices. Everyone: Stag 62.5%, Hare 37.5%" in words(form.answer)
     repeated(form)
 
@@ -181,7 +184,7 @@ def test_matches_survive_a_new_payoff_but_not_new_actions_or_data():
     form.game.starts["Prisoner's dilemma"].click()
     assert answers(form.matches.actions[0])[STAG] is None
     form.game.starts["Stag hunt"].click()
-    upload(form.upload, ("next year.csv", POLL))
+    upload(form.upload, ("poll.csv", POLL))  # a file of the same name keeps the game
     form.choice.value = QUESTION
     assert answers(form.matches.actions[0])[STAG] is None
 
@@ -235,7 +238,7 @@ def test_several_files_are_several_sessions(repeated):
     form.go.click()
     assert "2 sessions, 5 choices. Everyone: Stag 60.0%" in words(form.answer)
     repeated(form)
-    upload(form.upload, files[0], ("copy.csv", files[0][1]))
+    form = stag_hunt([files[0], ("copy.csv", files[0][1])])
     form.go.click()
     assert "copy.csv" in words(form.seen) + words(form.answer)
     assert form.details.value == ""
@@ -336,7 +339,7 @@ def test_the_example_gives_the_recommended_answer():
         (LOG, {"matrix": "Heads  Tails\nHeads  x, 2"}, "shown", "not a payoff table yet"),
         (LOG, {"matrix": EXAMPLE.replace("x", "3")}, "answer", "which payoff"),
         (LOG, {"matrix": EXAMPLE.replace("10, 4", "l0, 4")}, "shown", "l0"),
-        (LOG, {"matrix": EXAMPLE, "low": "zero"}, "answer", "both bounds as numbers"),
+        (LOG, {"matrix": EXAMPLE, "low": "zero"}, "answer", "each bound as a number"),
         (LOG, {"matrix": EXAMPLE, "more": "print(1)"}, "answer", "should look like"),
         (LOG, {"matrix": EXAMPLE, "more": "were={}"}, "answer", "no option were"),
         (LOG, {"matrix": EXAMPLE, "more": "columns=3"}, "answer", ""),
@@ -349,6 +352,40 @@ def test_a_mistake_gives_one_message(data, fields, panel, cause):
     assert cause in words(shown)
     assert "helpers-" not in shown.value
     assert form.details.value == ""
+
+
+@pytest.mark.parametrize("entry", ["boxes", "text", "file"])
+def test_nothing_carries_over_to_the_next_file(entry):
+    form = stag_hunt(LOG)
+    form.kind.index = 0
+    if entry == "text":
+        form.matrix.value = EXAMPLE
+    elif entry == "file":
+        upload(form.upload_game, GAME)
+    for name in (LOG.name, "next.csv"):
+        form.one_shot.value, form.low.value, form.high.value, form.truth.value = True, *"195"
+        upload(form.upload, (name, LOG.read_text()))
+        assert not any(box.value for box in (form.one_shot, form.low, form.high, form.truth))
+        assert bool(form.game.games) == (name == LOG.name)  # a corrected file keeps its game
+    form.go.click()
+    assert "enter the game in step 2" in words(form.answer)
+    for form.game.tabs.selected_index in range(3):
+        assert form.game.files() == []
+
+
+def test_the_true_payoff_gives_each_methods_error_and_leaves_the_answer():
+    form = filled(datasets.example("sessions.csv"), low="0", high="10")
+    answer, report = form.answer.value, form.request().report()
+    assert form.errors.value == ""
+    form.truth.value = "20"
+    rows = re.findall(r"<td.*?>(.*?)</td>" * 3, form.errors.value)
+    assert [float(error) for *_, error in rows] == list((20 - report.pooled["estimate"]).round(3))
+    assert ("quantal response", "&gt;= 10", "10.000") in rows
+    for form.truth.value, cause in [("ten", "as a number"), ("1, 2", "for each game, so 1 in")]:
+        assert cause in words(form.errors)
+    assert form.answer.value == answer
+    form.high.value = "22"
+    assert form.errors.value == ""
 
 
 def test_a_bad_file_does_not_leave_the_earlier_one_to_be_estimated():
@@ -403,9 +440,13 @@ def test_a_class_poll_goes_from_upload_to_its_answer_by_clicks_and_payoffs(lab, 
     download.value.save_as(tmp_path / "report.html")
 
     sentence = form.locator("strong")
-    assert sentence.inner_text() == poll_sentence()
+    answer, *warnings = poll_sentence().splitlines()
+    assert sentence.inner_text() == answer
+    assert form.locator(".helpers-caution").all_inner_texts() == warnings != []
+    form.get_by_label("the true payoff").fill("4")
+    expect(form.get_by_role("columnheader", name="error")).to_be_visible(timeout=30_000)
     assert "40 choices. Everyone: Stag 62.5%, Hare 37.5%" in form.inner_text()
-    assert poll_sentence() in html.unescape((tmp_path / "report.html").read_text(encoding="utf-8"))
+    assert answer in html.unescape((tmp_path / "report.html").read_text(encoding="utf-8"))
     assert form.locator("img.widget-image").evaluate("image => image.naturalWidth") > 0
     assert page.locator("[data-mime-type='application/vnd.jupyter.stderr']").count() == 0
 
@@ -414,3 +455,6 @@ def test_a_class_poll_goes_from_upload_to_its_answer_by_clicks_and_payoffs(lab, 
     expect(sentence).to_have_count(0)
     choose("my session.xls", datasets.example("ztree.xls").read_bytes())
     form.get_by_text("z-Tree, saved as text").wait_for()
+    expect(form.get_by_label("One-shot play")).not_to_be_checked(timeout=30_000)
+    expect(form.get_by_label("the true payoff")).to_have_value("")
+    expect(form.get_by_placeholder("Row", exact=True).first).to_have_value("")

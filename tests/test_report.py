@@ -1,5 +1,6 @@
 """The recommended answer as a user meets it: the frame, the sentence, the page and the plot."""
 
+import html
 import re
 import shutil
 import subprocess
@@ -19,6 +20,7 @@ from helpers import (
     datasets,
     estimate,
     plots,
+    posterior,
 )
 from helpers.cli import main
 from helpers.games.sessions import Caution
@@ -82,10 +84,14 @@ def test_what_was_read_comes_first_then_the_answer_the_methods_and_the_sessions(
             BOUNDS,
             r"is about [\d.]+ \(90% interval [\d.]+ to [\d.]+\), as people felt it\.$",
         ),
-        (Play.from_joint([[1, 0], [0, 0]], n=1), BOUNDS, "warning: the data say little"),
+        (
+            Play.from_joint([[1, 0], [0, 0]], n=1),
+            BOUNDS,
+            r"felt it\.\nWarning: the data say little",
+        ),
         ([[900, 100], [700, 300]], (0, 5), "no payoff within the bounds lets the model fit"),
         ([[900, 100], [700, 300]], (0, 12), r"the upper bound, 12, shapes .* without bounds is \d"),
-        (COUNTS, (10, 22), "; the lower bound, 10, shapes the answer"),
+        (COUNTS, (10, 22), "\nWarning: the lower bound, 10, shapes the answer"),
         (COUNTS, (10, 12), "the bounds, 10 and 12, shape the answer"),
         ([[5, 5], [0, 10]], BOUNDS, "cannot be estimated: the other players never chose"),
     ],
@@ -245,3 +251,54 @@ def test_numbered_actions_are_set_apart_from_the_counts_of_opponents():
     report = report_of(Population([20, 10, 10], 4), game=game, methods=["ne"])
     expected = "The payoff of 5 against 1 other who chooses 0 and 2 others who choose 10"
     assert report.answer["payoff"][0] == expected
+
+
+@pytest.mark.parametrize("form", ["text", "html", "markdown", "latex"])
+def test_each_warning_stands_apart_from_the_answer_and_from_the_others(form):
+    game = Game.symmetric([[np.nan, 0], [5, 1]])
+    report = report_of(Population([60, 140], 2), game=game, bounds=(4, 5), methods=["auto"])
+    answer, *warnings = report.sentences()[0].splitlines()
+    assert answer.endswith("as people felt it.")
+    assert len(warnings) > 2
+    assert all(re.fullmatch(r"Warning: [^;]+\.", warning) for warning in warnings)
+    shown = getattr(report.page(), form)()
+    assert len(re.findall("(^|<p>)Warning: ", shown, re.MULTILINE)) == len(warnings)
+
+
+@pytest.mark.parametrize(
+    ("play", "shown", "bound"),
+    [([[99, 1], [20, 80]], ">= 12", 12), ([[1, 99], [99, 1]], "<= 9.5", 9.5)],
+)
+def test_a_value_at_a_bound_is_shown_so_but_stored_as_a_number(play, shown, bound):
+    report = report_of(play, bounds=(9.5, 12), methods=["qre", "ne"])
+    sessions, pooled = report.tables()
+    assert re.search(rf"^qre +{shown} .* bound ", pooled.text(), re.MULTILINE)
+    assert f"{shown}*" in sessions.text()
+    assert f">{html.escape(shown)}</td>" in report._repr_html_()
+    assert report.pooled["estimate"][0] == pooled.frame["estimate"]["qre"] == bound
+    assert shown not in report.rows().csv() + pooled.csv()
+    one = estimate(HIDDEN, play, method="qre", bounds=(9.5, 12))
+    assert repr(one).startswith(f"Estimate(qre: {shown}, status=bound")
+
+
+@pytest.mark.parametrize(
+    ("play", "bounds", "searched"),
+    [
+        ([[900, 100], [300, 700]], (0, None), (0, 27)),
+        ([[900, 100], [300, 700]], (40, None), (40, 58)),
+        ([[1, 999], [990, 10]], (None, 8), (-10, 8)),
+    ],
+)
+def test_one_bound_alone_leaves_the_answer_free_on_the_other_side(play, bounds, searched):
+    report = report_of(play, bounds=bounds, methods=["ne", "auto"], step=0.002)
+    ne, auto = report.pooled[["lower_bound", "upper_bound"]].to_numpy()
+    assert tuple(ne) == searched
+    assert list(np.isinf(auto)) == [end is None for end in bounds]
+
+    # The same comes from the posterior without bounds, cut at the one that was given.
+    x, weights = posterior(HIDDEN, play, method="auto", step=0.002)
+    mass = (weights * ((auto[0] <= x) & (x <= auto[1]))).cumsum()
+    expected = np.interp([0.5, 0.05, 0.95], mass / mass[-1], x)
+    found = report.answer.loc[0, ["estimate", "low", "high"]].to_list()
+    assert found == pytest.approx(expected, rel=0.02, abs=0.05)
+    assert found[1] < searched[0] or found[2] > searched[1]

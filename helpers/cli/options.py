@@ -14,10 +14,16 @@ SEVERAL: dict[str, Any] = {"nargs": "+", "action": "extend"}
 
 def add_methods(parser: argparse.ArgumentParser) -> None:
     add = parser.add_argument
-    add("--bounds", nargs=2, type=float, metavar=("LO", "HI"), help="the range that is searched")
+    searched = "the range that is searched; write none to leave one end out"
+    add("--bounds", nargs=2, type=bound, metavar=("LO", "HI"), help=searched)
     add("--step", type=float, help="of the grid (default: a 2,200th of the bounds)")
     add("--methods", metavar="METHOD", help=f"some of {', '.join(METHODS)}", **SEVERAL)
     add("--param", metavar="METHOD.NAME=VALUE", help="as in qre.lam=0.2 ase.n=6", **SEVERAL)
+
+
+def bound(text: str) -> float | None:
+    """A number, or None for an end that is left out."""
+    return None if text.lower() == "none" else float(text)
 
 
 def add_one_shot(parser: argparse.ArgumentParser) -> None:

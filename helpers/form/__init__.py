@@ -12,6 +12,7 @@ from typing import Any
 import ipywidgets as widgets
 
 from .. import datasets, plots
+from ..output.report import Report
 from ..plots.results import MOST_PANELS
 from ..plots.style import render
 from ..readers import read_game
@@ -20,7 +21,7 @@ from .data import DataStep
 from .game import EXAMPLE, KINDS, MOST_LISTED, GameStep  # noqa: F401 (released names)
 from .matching import MatchStep
 from .parts import Callback, button, field, show
-from .request import Request, bounds_from, merged
+from .request import Request, merged, numbers_from
 
 __all__ = ["Form"]
 
@@ -29,12 +30,14 @@ class Form(widgets.VBox):
     """Upload the data, give the game, press the button. Uploads are kept in a temporary folder.
 
     Any change withdraws the answer, so an answer on the screen belongs to the form as it stands.
+    The true payoff is no such change: it only scores the estimates, and no method sees it.
     """
 
     def __init__(self) -> None:
         self._folder = Path(tempfile.mkdtemp(prefix="helpers-"))
         weakref.finalize(self, shutil.rmtree, self._folder, ignore_errors=True)
         self._busy = True
+        self._paths: list[Path] = []  # the data for which the later steps were filled in
 
         self.data = data = DataStep(self._folder, self._guard, self._take_example)
         self.example, self.path, self.seen = data.example, data.path, data.seen
@@ -49,13 +52,15 @@ class Form(widgets.VBox):
         self.one_shot.observe(self._withdraw, "value")
         self.low = field(widgets.Text, "x is at least", self._withdraw, placeholder="optional")
         self.high = field(widgets.Text, "and at most", self._withdraw, placeholder="optional")
+        self.truth = field(widgets.Text, "the true payoff", self._score)
+        self.truth.placeholder = "optional: if you know it, see each method's error"
         self.go = button("Estimate", self._estimate)
         self.go.button_style = "primary"
-        self._heading, self.answer, self.details = (widgets.HTML() for _ in range(3))
+        self._heading, self.answer, self.errors, self.details = (widgets.HTML() for _ in range(4))
         self.image = widgets.Image(format="png", layout={"max_width": "min(100%, 700px)"})
 
-        settings = [self._heading, self.one_shot, self.low, self.high, widgets.HBox([self.go])]
-        results = [self.answer, self.image, self.details]
+        settings = [self._heading, self.one_shot, self.low, self.high, self.truth]
+        results = [widgets.HBox([self.go]), self.answer, self.errors, self.image, self.details]
         self._later = widgets.VBox([game, self.matches, *settings, *results])
         super().__init__([widgets.HTML(panels.STYLE), data, self._later])
         self.add_class("helpers-form")
@@ -84,7 +89,8 @@ class Form(widgets.VBox):
             if not (games := self.game.files()):
                 raise ValueError("This file holds no payoffs, so enter the game in step 2")
             options = merged(self.game.options() | self.matches.options(), options)
-        bounds = bounds_from(self.low.value, self.high.value)
+        ends = numbers_from([self.low.value, self.high.value], "each bound")
+        bounds = None if ends == [None, None] else ends
         data = self.data.paths if len(self.data.paths) > 1 else self.data.paths[0]
         return Request(data, games, options, self.hidden.value, bounds, self.one_shot.value)
 
@@ -119,10 +125,23 @@ class Form(widgets.VBox):
             panel.value = panels.mistake(said if expected else f"That could not be used: {said}")
 
     def _withdraw(self, _event: Any = None) -> None:
-        self.answer.value = self.details.value = ""
+        self._report: Report | None = None
+        self.answer.value = self.errors.value = self.details.value = ""
         show(False, self.image)
 
+    def _start_afresh(self) -> None:
+        """Nothing carries over to new data, but a file of the same name keeps its game."""
+        earlier, self._paths = self._paths, self.data.paths
+        if not earlier:
+            return
+        self.one_shot.value = False
+        self.low.value = self.high.value = self.truth.value = ""
+        if [path.name for path in earlier] != [path.name for path in self._paths]:
+            self.game.clear()
+
     def _refresh(self) -> None:
+        if self.data.found and self.data.paths is not self._paths:
+            self._start_afresh()
         with self._telling(self.shown):
             self.game.refresh()
         with self._telling(self.answer):
@@ -132,8 +151,9 @@ class Form(widgets.VBox):
 
     def _take_example(self) -> None:
         self.data.upload.reset()
-        self.path.value, self.one_shot.value = "", False
+        self.path.value = ""
         self.data.take([datasets.example("choices.csv")])
+        self._start_afresh()
         self.game.start_from(read_game(datasets.example("game.csv")))
         self._refresh()
         [roles] = self.matches.players
@@ -159,3 +179,12 @@ class Form(widgets.VBox):
                 files["game.csv"] = request.games[0].read_bytes()
             self.details.value = panels.details(report, files, request.command())
             self.answer.value = panels.answer(report)
+            self._report = report
+            self._score()
+
+    def _score(self, _event: Any = None) -> None:
+        self.errors.value = ""
+        if self._report and (texts := self.truth.value.replace(", ", " ").split()):
+            with self._telling(self.errors):
+                truths = numbers_from(texts, "the true payoff")
+                self.errors.value = panels.errors(self._report, truths)

@@ -74,6 +74,12 @@ class GameStep(widgets.VBox):
             return False
         return True
 
+    def clear(self) -> None:
+        self.upload.reset()
+        self.grid.clear()
+        self._uploaded, self.matrix.value, self._too_large.value = [], "", ""
+        self.tabs.selected_index = self.kind.index = self.hidden.index = 0
+
     def start_from(self, game: Game) -> None:
         self.tabs.selected_index = _BOXES
         self.kind.index = 1 if game.is_symmetric else 0

@@ -51,6 +51,11 @@ class Grid(widgets.VBox):
         """The box for a player's payoff."""
         return self._box(("payoff", player, cell), _PLAYERS[player], "calc(50% - 4px)")
 
+    def clear(self) -> None:
+        self._boxes.clear()
+        for size in self.sizes:
+            size.index = 0
+
     def fill(self, game: Game) -> None:
         for player, names in enumerate(game.actions):
             self.sizes[player].value = len(names)

@@ -3,6 +3,7 @@
 import base64
 import re
 from collections.abc import Iterable
+from dataclasses import replace
 from pathlib import Path
 from typing import Any
 
@@ -104,18 +105,27 @@ def games(found: list[Game]) -> str:
 
 def answer(report: Report) -> str:
     """The answer in words, any reasons to doubt it, and what was read."""
-    sentences = (
-        f'<p style="font-size:1.15em"><strong>{worded(sentence)}</strong></p>'
-        for sentence in report.sentences()
-    )
-    cautions = (
-        f'<p class="helpers-caution">{worded(note)}</p>'
-        for note in report.notes
-        if isinstance(note, Caution)
-    )
+    lines = []
+    for sentence, *warnings in map(str.splitlines, report.sentences()):
+        lines.append(f'<p style="font-size:1.15em"><strong>{html_text(sentence)}</strong></p>')
+        lines += map(_caution, warnings)
+    lines += [_caution(note) for note in report.notes if isinstance(note, Caution)]
     read = "<br>".join(map(html_text, report.read.splitlines()))
-    source = f"<p>Read from {html_text(report.source)}: {read}</p>"
-    return "".join([*sentences, *cautions, source])
+    return "".join([*lines, f"<p>Read from {html_text(report.source)}: {read}</p>"])
+
+
+def errors(report: Report, truths: list[Any]) -> str:
+    """For each game, how far each method's pooled estimate lies from the true payoff."""
+    if len(truths) != len(report.answer):
+        raise ValueError(f"Give one true payoff for each game, so {len(report.answer)} in all")
+    tables = []
+    for table, truth, game in zip(report.tables(codes=False)[1::2], truths, report.answer["game"]):
+        misses = abs(table.frame["estimate"] - truth).dropna()
+        as_text = misses.map(f"{{:.{table.digits}f}}".format)  # or one might be taken for a bound
+        frame = table.frame[["estimate"]].assign(error=as_text)
+        title = f"Each method's distance from {truth:g}, the true payoff in game {game}."
+        tables.append(replace(table, frame=frame, title=title).html())
+    return _with_tables(tables)
 
 
 def details(report: Report, files: dict[str, bytes], command: str) -> str:
@@ -126,14 +136,22 @@ def details(report: Report, files: dict[str, bytes], command: str) -> str:
         f'href="data:application/octet-stream;base64,{base64.b64encode(data).decode()}">{name}</a>'
         for name, data in files.items()
     )
-    tables = "".join(table.html() for table in report.tables(codes=False))
+    tables = [table.html() for table in report.tables(codes=False)]
     terminal = f"<p>Run it in the folder that holds the files.</p><pre>{html_text(command)}</pre>"
     return (
         f"<p><b>Download:</b> {', '.join(links)}</p>"
         + _folded("Notes on the data and the methods", _list(notes))
-        + _folded("Every method and session", f'<div class="jp-RenderedHTMLCommon">{tables}</div>')
+        + _folded("Every method and session", _with_tables(tables))
         + _folded("The command that gives the same answer", terminal)
     )
+
+
+def _caution(text: str) -> str:
+    return f'<p class="helpers-caution">{worded(text)}</p>'
+
+
+def _with_tables(tables: list[str]) -> str:
+    return f'<div class="jp-RenderedHTMLCommon">{"".join(tables)}</div>'
 
 
 def _folded(title: str, content: str) -> str:

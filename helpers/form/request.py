@@ -12,6 +12,7 @@ from typing import Any
 
 import numpy as np
 
+from ..games import checks
 from ..games.game import Game
 from ..games.sessions import Caution
 from ..inference.analyze import analyze
@@ -36,7 +37,7 @@ class Request:
     games: list[Path]
     options: dict[str, Any]
     hidden: tuple[str, tuple[str, ...]] | None  # the player and the cell, if no x marks them
-    bounds: list[float] | None
+    bounds: list[float | None] | None
     one_shot: bool = False
 
     def report(self) -> Report:
@@ -54,8 +55,12 @@ class Request:
         options = {"game": _named([Path(path.name) for path in self.games]), **self.options}
         options |= dict(zip(("player", "cell"), self.hidden or ()), one_shot=self.one_shot)
         words = ["python", "-m", "helpers", "estimate", *data, *command_words(options)]
-        ends = [np.format_float_positional(end, trim="-") for end in self.bounds or ()]
+        ends = ["none" if end is None else _decimal(end) for end in self.bounds or ()]
         return typed([*words, "--bounds", *ends] if ends else words)
+
+
+def _decimal(number: float) -> str:
+    return np.format_float_positional(number, trim="-")
 
 
 def _named(games: list[Path]) -> Path | dict[str, Path] | None:
@@ -102,7 +107,7 @@ def game_as_csv(game: Game, decimal: str | None = None) -> str:
         if isinstance(entry, str):
             text = f"({entry})"
         else:
-            text = "x" if np.isnan(entry) else np.format_float_positional(entry, trim="-")
+            text = "x" if np.isnan(entry) else _decimal(entry)
         return text.replace(".", decimal or ".")
 
     players, entries = [name(player) for player in game.players], game.entries
@@ -162,8 +167,9 @@ def codes_from(text: str) -> list[Any] | None:
     return lists[0] if len(lists) == 1 else lists or None
 
 
-def bounds_from(low: str, high: str) -> list[float] | None:
+def numbers_from(texts: list[str], what: str) -> list[float | None]:
+    """What was typed into some boxes. An empty one gives None."""
     try:
-        return [float(low), float(high)] if low.strip() or high.strip() else None
+        return [checks.finite(float(text), what) if text.strip() else None for text in texts]
     except ValueError:
-        raise ValueError("Give both bounds as numbers, such as 0 and 22.5, or neither") from None
+        raise ValueError(f"Write {what} as a number, such as 22.5, or leave it out") from None

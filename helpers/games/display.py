@@ -23,6 +23,19 @@ def number(value: float | str) -> str:
     return "x" if np.isnan(value) else f"{value:z.6g}"
 
 
+def at_bound(value: float, low: float, high: float) -> str | None:
+    """How a value that stopped at a bound is shown; None for any other value.
+
+    >>> at_bound(10, 0, 10), at_bound(0, 0, 10), at_bound(9.99, 0, 10)
+    ('>= 10', '<= 0', None)
+    """
+    rounding = 1e-9 * np.nan_to_num(high - low, posinf=0)
+    for sign, bound in [(">=", high), ("<=", low)]:
+        if abs(value - bound) <= rounding:
+            return f"{sign} {number(bound)}"
+    return None
+
+
 def html_text(label: object) -> str:
     """A label as inert HTML. Jupyter would typeset what stands between dollar signs."""
     text = escape(str(label))

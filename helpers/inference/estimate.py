@@ -9,6 +9,7 @@ from numpy.typing import ArrayLike
 from scipy.special import softmax
 
 from ..games.checks import Array
+from ..games.display import at_bound
 from ..games.game import Game, Key
 from ..games.play import as_play
 from ..games.sessions import as_game
@@ -44,7 +45,8 @@ class Estimate:
     """The standard deviation of `per_action`; ``nan`` with fewer than two equations."""
 
     def __repr__(self) -> str:
-        parts = [f"{self.method}: {self.value:.6g}", f"status={self.status}"]
+        held = self.status == "bound" and at_bound(self.value, *self.bounds)
+        parts = [f"{self.method}: {held or format(self.value, '.6g')}", f"status={self.status}"]
         if self.high > self.low:
             parts.append(f"low={self.low:.6g}, high={self.high:.6g}")
         parts.append("bounds=({:.6g}, {:.6g})".format(*self.bounds))

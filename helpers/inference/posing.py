@@ -69,10 +69,8 @@ class Stack:
         else:
             known = np.where(hidden, np.nan, games).reshape(len(cells), -1)
         lowest, highest = np.fmin.reduce(known, axis=1), np.fmax.reduce(known, axis=1)
-        if bounds is None:
-            lo, hi = _widened(lowest, highest)
-        else:
-            lo, hi = (np.full(len(cells), bound) for bound in checks.interval(bounds))
+        given = _given(bounds)
+        lo, hi = _completed(*given, lowest, highest)
         step, last = _grid(hi - lo, step)
 
         return Problem(
@@ -88,7 +86,7 @@ class Stack:
             lowest=lowest,
             highest=highest,
             # Equal known payoffs give a prior no scale, so then even the default bounds bind.
-            bounded=(bounds is not None) | (lowest == highest),
+            limits=np.where((lowest == highest)[:, None], np.column_stack([lo, hi]), given),
             uniform=uniform[columns],
             game=np.where(hidden, 0, games),
             hidden=hidden,
@@ -171,9 +169,8 @@ def every_payoff(
 
 def searched(method: Method, problem: Problem) -> tuple[float, float]:
     """The bounds within which `method` searches the first row. They may be infinite."""
-    if method.grid and not problem.bounded[0]:
-        return -np.inf, np.inf
-    return float(problem.lo[0]), float(problem.hi[0])
+    low, high = problem.limits[0] if method.grid else (problem.lo[0], problem.hi[0])
+    return float(low), float(high)
 
 
 def _merged(shares: Array, kinds: Array) -> Array:
@@ -189,10 +186,29 @@ def _first(chosen: Array, count: int) -> Array:
     return order
 
 
-def _widened(lowest: Array, highest: Array) -> tuple[Array, Array]:
-    """Half the range more on each side, since the hidden payoff may be the game's extreme."""
+def _given(bounds: Any) -> tuple[float, float]:
+    """The bounds, checked. One that is left out is infinite."""
+    match bounds:
+        case None | (None, None):
+            return -np.inf, np.inf
+        case (low, None):
+            return checks.finite(low, "bounds[0]"), np.inf
+        case (None, high):
+            return -np.inf, checks.finite(high, "bounds[1]")
+    return checks.interval(bounds)
+
+
+def _completed(low: float, high: float, lowest: Array, highest: Array) -> tuple[Array, Array]:
+    """The bounds, with a default in place of an infinite one.
+
+    A default lies half the known range beyond that range, since the hidden payoff may be the game's
+    extreme. It also keeps a whole such range away from the other bound.
+    """
     span = np.where(highest > lowest, highest - lowest, np.where(highest == 0, 1, abs(highest)))
-    return lowest - span / 2, highest + span / 2
+    return (
+        np.where(np.isinf(low), np.minimum(lowest - span / 2, high - span), low),
+        np.where(np.isinf(high), np.maximum(highest + span / 2, low + span), high),
+    )
 
 
 def _grid(width: Array, step: Any) -> tuple[Array, Array]:

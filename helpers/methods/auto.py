@@ -242,17 +242,17 @@ def grid(problem: Problem) -> tuple[Array, Array | float]:
     """
     x, lo, hi = problem.grid(), problem.lo[:, None], problem.hi[:, None]
     span = (problem.highest - problem.lowest)[:, None]
-    bounded = problem.bounded[:, None]
-    uneven = ~bounded | ((hi - lo > _VAST * span) & (span > 0))
+    floor, ceiling = problem.limits[:, :1], problem.limits[:, 1:]
+    uneven = (ceiling - floor > _VAST * span) & (span > 0)
     if not uneven.any():
         return x, 0.0
     scale, middle = np.where(uneven, SETTINGS.spread * span, 1), problem.lowest[:, None] + span / 2
     # A Cauchy variable is the tangent of a uniform angle. Half a step keeps the ends finite.
-    widest = np.pi / 2 * (1 - 1 / (problem.last[:, None] + 1))
-    first = np.where(bounded, np.arctan((lo - middle) / scale), -widest)
-    last = np.where(bounded, np.arctan((hi - middle) / scale), widest)
+    first, last = np.arctan((floor - middle) / scale), np.arctan((ceiling - middle) / scale)
+    half_step = (last - first) / (problem.last[:, None] + 1) / 2
+    first, last = first + np.isinf(floor) * half_step, last - np.isinf(ceiling) * half_step
     quantiles = middle + scale * np.tan(first + (last - first) * (x - lo) / (hi - lo))
-    x = np.where(uneven, np.where(bounded, quantiles.clip(lo, hi), quantiles), x)
+    x = np.where(uneven, quantiles.clip(floor, ceiling), x)
     return x, np.where(uneven, np.log1p(((x - middle) / scale) ** 2), 0)
 
 

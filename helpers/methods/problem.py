@@ -42,7 +42,7 @@ class Problem:
     choices: Array  # how many the player made; infinite where they were not counted
     lowest: Array  # of the game's known payoffs
     highest: Array
-    bounded: Array  # whether lo and hi bind every method; default ones do not bind `auto`
+    limits: Array  # [batch, 2]: lo and hi where they bind `auto` too, and else infinite
     uniform: Array  # like others: what they would be if the opponents chose at random
     game: Array  # [batch, player, a1, ..., an]: all players' payoffs, with 0 for the hidden one
     hidden: Array  # like game: true at the hidden payoff and at its mirror images
@@ -52,6 +52,11 @@ class Problem:
 
     def __getitem__(self, rows: slice | Array) -> "Problem":
         return Problem(*(getattr(self, field.name)[rows] for field in fields(self)))
+
+    @property
+    def bounded(self) -> Array:
+        """Whether each row has a bound that binds every method."""
+        return np.isfinite(self.limits).any(axis=1)
 
     def cut(self, steps: int) -> "Problem":
         """The same, on a grid of so many `steps`."""

@@ -23,6 +23,7 @@ VAGUE = 0.75
 """Play tells little if auto's interval keeps this part of the payoffs that were likely before."""
 OPEN = 0.1
 """Play sets no limit on a side where the most extreme payoff keeps this part of the evidence."""
+_SIDES = np.array(["lower", "upper"])
 _FREE_STEPS = 2200
 """The steps of the default grid, so that an answer without bounds is quoted exactly."""
 MISFIT = 1.5
@@ -30,29 +31,31 @@ MISFIT = 1.5
 
 
 def caution(answer: Estimates, pooled: Problem, level: float, one_shot: bool) -> str:
-    """Why the recommended `answer` should be doubted, as clauses; empty if there is no reason."""
+    """Why the recommended `answer` should be doubted, with one clause a line; or else empty."""
     if answer.status[0] == Status.UNIDENTIFIED:
         return explain(Status.UNIDENTIFIED, pooled)
     [clauses] = doubts(pooled, one_shot)
     if pooled.bounded[0]:
         clauses += _bounds_that_shape(pooled, level, one_shot)
-    return "; ".join(clauses)
+    return "\n".join(clauses)
 
 
 def doubts(problem: Problem, one_shot: bool) -> list[list[str]]:
     """For each row, the reasons to doubt the recommended answer, apart from its bounds."""
     rows = []
-    for bounded, *figures in zip(problem.bounded, *auto.diagnose(problem, one_shot)):
+    for limits, *figures in zip(problem.limits, *auto.diagnose(problem, one_shot)):
         found = auto.Diagnosis(*figures)
         clauses = auto.warnings(float(found.dilemma), float(found.several))
-        open_sides = [side for side, end in zip(("lower", "upper"), found.at_ends) if end > OPEN]
+        is_open = np.isinf(limits) & (found.at_ends > OPEN)
         if found.narrowing > VAGUE:
-            clauses.append("the data say little about this payoff")
-        elif open_sides and not bounded:
-            sides = " or ".join(open_sides)
+            clauses.append(
+                "the data say little, so the answer is mostly a guess from the other payoffs"
+            )
+        elif is_open.any():
+            sides = " or ".join(_SIDES[is_open])
             clauses.append(f"the play sets no firm {sides} limit, so the prior supplies one")
         if found.unexplained > MISFIT:
-            where = " within the bounds" if bounded else ""
+            where = " within the bounds" if np.isfinite(limits).any() else ""
             clauses.append(f"no payoff{where} lets the model fit")
         rows.append(clauses)
     return rows
@@ -60,10 +63,11 @@ def doubts(problem: Problem, one_shot: bool) -> list[list[str]]:
 
 def _bounds_that_shape(pooled: Problem, level: float, one_shot: bool) -> list[str]:
     """A clause that names each bound that cuts into the interval that play alone would give."""
-    lo, hi = pooled.lo[0], pooled.hi[0]
+    lo, hi = pooled.limits[0]
     if pooled.lowest[0] == pooled.highest[0]:
         return [f"the known payoffs are all equal, so the bounds, {lo:g} and {hi:g}, set the scale"]
-    free = auto.invert(replace(pooled.cut(_FREE_STEPS), bounded=np.array([False])), level, one_shot)
+    unbounded = replace(pooled.cut(_FREE_STEPS), limits=np.array([[-np.inf, np.inf]]))
+    free = auto.invert(unbounded, level, one_shot)
     below, above = free.low[0] < lo, free.high[0] > hi
     if below and above:
         subject = f"the bounds, {lo:g} and {hi:g}, shape"

@@ -8,11 +8,12 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
+from ..games.display import at_bound
 from ..games.sessions import Caution
 from ..methods import METHODS
 from ..version import __version__
 from .pages import Headline, Page
-from .tables import Table
+from .tables import Table, printable
 
 POOLED = "pooled"
 
@@ -30,8 +31,8 @@ class Report:
     """The recommended answer, and every method's estimates behind it.
 
     `answer` has one row per game: ``game, payoff, estimate, low, high, status``. `cautions` has,
-    for each game, the warning that its sentence carries. Among the `notes`, a further reason to
-    doubt the answer is a `Caution`.
+    for each game, the warnings under its sentence, one a line. Among the `notes`, a further
+    reason to doubt the answer is a `Caution`.
 
     `by_session` and `pooled` have the columns ``session, game, payoff, method, estimate, low, high,
     status, spread, lower_bound, upper_bound, step``. In `pooled`, `low` and `high` show the
@@ -53,19 +54,18 @@ class Report:
     """The release that made the report. The recommended answer's recipe changes between them."""
 
     def sentences(self) -> list[str]:
-        """The recommended answer in words: one sentence per game."""
+        """The recommended answer in words, for each game. Each warning has a line below it."""
         sentences = []
         for row, caution in zip(self.answer.itertuples(), self.cautions):
             subject = f"Game {row.game}: {row.payoff}" if len(self.answer) > 1 else row.payoff
             if pd.isna(row.estimate):
-                sentences.append(f"{subject} cannot be estimated: {caution}.")
-                continue
-            value, low, high = rounded(row.estimate, row.low, row.high)
-            warning = f"; warning: {caution}" if caution else ""
-            sentences.append(
-                f"{subject} is about {value} ({self._level} interval {low} to {high}), "
-                f"as people felt it{warning}."
-            )
+                lines = [f"{subject} cannot be estimated: {caution}."]
+            else:
+                value, low, high = rounded(row.estimate, row.low, row.high)
+                interval = f"{self._level} interval {low} to {high}"
+                lines = [f"{subject} is about {value} ({interval}), as people felt it."]
+                lines += [f"Warning: {clause}." for clause in caution.splitlines()]
+            sentences.append("\n".join(map(printable, lines)))
         return sentences
 
     def to_frame(self) -> pd.DataFrame:
@@ -86,7 +86,8 @@ class Report:
         tables = []
         for pooled, rows in self._games():
             first, digits = pooled.iloc[0], _digits(pooled)
-            sessions = _side_by_side(rows, digits)
+            bounds = pooled["lower_bound"].max(), pooled["upper_bound"].min()
+            sessions = _side_by_side(rows, digits, bounds)
             summary = pooled.set_index("method")[["estimate", "low", "high", "status"]]
             summary = summary.assign(parameters=summary.index.map(self._settings))
             if codes:
@@ -98,14 +99,16 @@ class Report:
             marks = "".join(f" {m} is {why}." for s, (m, why) in _MARKS.items() if s in present)
             title = f"{first.payoff} in game {first.game}, by session.{marks}"
             tables.append(Table(sessions, title, self.source))
-            tables.append(Table(summary, self._pooled_title(pooled), digits=digits))
+            title = self._pooled_title(pooled, *bounds)
+            tables.append(Table(summary, title, digits=digits, bounds=bounds))
         return tables
 
     def page(self, notes: bool = True, codes: bool = True) -> Page:
         """What was read, the answer and its cautions, the methods, the sessions and the notes."""
         tables = self.tables(codes)
         blocks: list[str | Table] = [f"Read: {line}" for line in self.read.splitlines()]
-        blocks += map(Headline, self.sentences())
+        for answer, *warnings in map(str.splitlines, self.sentences()):
+            blocks += [Headline(answer), *warnings]
         routine = []
         if notes:
             blocks += [f"Caution: {note}" for note in self.notes if isinstance(note, Caution)]
@@ -129,12 +132,11 @@ class Report:
         for key, pooled in self.pooled.groupby(keys, sort=False):
             yield pooled, sessions.get_group(key)
 
-    def _pooled_title(self, pooled: pd.DataFrame) -> str:
-        sentences = [f"Pooled play of game {pooled['game'].iloc[0]}, by method."]
-        for row in pooled[np.isfinite(pooled["lower_bound"])].head(1).itertuples():
-            sentences.append(
-                f"Bounds {row.lower_bound:g} to {row.upper_bound:g}, step {row.step:.3g}."
-            )
+    def _pooled_title(self, pooled: pd.DataFrame, low: float, high: float) -> str:
+        first = pooled.iloc[0]
+        sentences = [f"Pooled play of game {first.game}, by method."]
+        if np.isfinite([low, high]).any():
+            sentences.append(f"Bounds {low:g} to {high:g}, step {first.step:.3g}.")
         sentences.append(f"Low to high is sampling noise only ({self._level} bootstrap).")
         for name in pooled["method"]:
             if name in METHODS and METHODS[name].allows_for_model_error:
@@ -167,10 +169,12 @@ def rounded(estimate: float, low: float, high: float) -> list[str]:
     return [f"{x:z.{digits}f}" for x in (estimate, low, high)]
 
 
-def _side_by_side(rows: pd.DataFrame, digits: int) -> pd.DataFrame:
+def _side_by_side(rows: pd.DataFrame, digits: int, bounds: tuple[float, float]) -> pd.DataFrame:
     def shown(value: float, status: str) -> str:
         mark = _MARKS[status][0] if status in _MARKS else " "
-        return f"{mark} " if pd.isna(value) else f"{value:z.{digits}f}{mark}"
+        if pd.isna(value):
+            return f"{mark} "
+        return (at_bound(value, *bounds) or f"{value:z.{digits}f}") + mark
 
     columns = {
         method: list(map(shown, own["estimate"], own["status"]))

@@ -6,13 +6,14 @@ import re
 import textwrap
 from collections.abc import Callable
 from dataclasses import dataclass
+from math import inf
 from numbers import Integral, Real
 from pathlib import Path
 from typing import Any
 
 import pandas as pd
 
-from ..games.display import html_text
+from ..games.display import at_bound, html_text
 from . import latex
 from .files import write_document
 
@@ -32,6 +33,8 @@ class Table:
     source: str = ""
     digits: int = 2
     index: bool = True
+    bounds: tuple[float, float] = (-inf, inf)
+    """A number that stopped at one of these is shown as in ``>= 10``, except in CSV."""
 
     @property
     def caption(self) -> str:
@@ -79,7 +82,7 @@ class Table:
     def csv(self) -> str:
         """Without the caption. A label that a spreadsheet would run gets an apostrophe first."""
         text = io.StringIO()
-        csv.writer(text, lineterminator="\n").writerows(self._cells(inert, missing=""))
+        csv.writer(text, lineterminator="\n").writerows(self._cells(inert, for_csv=True))
         return text.getvalue()
 
     def save(self, path: str | Path) -> None:
@@ -103,17 +106,24 @@ class Table:
     def _left_aligned(self) -> list[bool]:
         """Words are aligned left, and numbers right."""
         return [
-            any(isinstance(value, str) and not re.match(r"[-+]?\d|$", value) for value in values)
+            any(
+                isinstance(value, str) and not re.match(r"([<>]= )?[-+]?\d|$", value)
+                for value in values
+            )
             for _, values in self._columns()
         ]
 
-    def _cells(self, escape: Callable[[str], str], missing: str = "-") -> list[list[str]]:
+    def _cells(self, escape: Callable[[str], str], for_csv: bool = False) -> list[list[str]]:
         def cell(value: Any) -> str:
             if isinstance(value, Integral):
                 return str(value)
-            if isinstance(value, Real):
-                return missing if pd.isna(value) else f"{float(value):z.{self.digits}f}"
-            return escape(str(value))
+            if not isinstance(value, Real):
+                return escape(str(value))
+            if pd.isna(value):
+                return "" if for_csv else "-"
+            if not for_csv and (held := at_bound(float(value), *self.bounds)):
+                return escape(held)
+            return f"{float(value):z.{self.digits}f}"
 
         columns = ([escape(str(name)), *map(cell, values)] for name, values in self._columns())
         return [list(row) for row in zip(*columns)]

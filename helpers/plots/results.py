@@ -138,7 +138,8 @@ def estimates(report: Report, headline: bool = True) -> Figure:
         _mark_bounds(ax, pooled)
         if headline or len(games) > 1:
             title = sentence if headline else f"Game {game}"
-            ax.set_title(plain(textwrap.fill(title, 72)), loc="left")
+            lines = (textwrap.fill(line, 72) for line in title.splitlines())
+            ax.set_title(plain("\n".join(lines)), loc="left")
         ax.set(xlabel=plain(textwrap.fill(str(payoff), 80)))
     return picture
 
