@@ -128,8 +128,11 @@ def test_a_refusal_names_its_cause(command, folder, words, message):
 @pytest.mark.parametrize(
     ("folder", "words", "caution"),
     [
-        ("within_session_pooling", "data.csv", "prize changes within sessions"),
-        ("within_session_pooling", "matches.csv --choice move1,move2", "payoff changes within"),
+        (
+            "within_session_pooling",
+            "data.csv",
+            "by prize. Row's share of D is 12% at 10, 100% at 20",
+        ),
         ("where_comma", "data.csv --where cost=0,5", "0,5 was read as '0' or '5'"),
         ("two_session_columns", "data.csv", "If that is session_code, with 2"),
         ("where_operator", "data.csv --where kind!=bto", "No row's kind is 'bto'"),
@@ -139,9 +142,14 @@ def test_a_doubt_is_a_caution(command, folder, words, caution):
     assert caution in cautions(command(folder, words))
 
 
+def test_games_that_are_played_alike_show_only_in_their_earnings(command):
+    sessions = command("within_session_pooling", "matches.csv --choice move1,move2")
+    assert "6 of the earnings in points1,points2 do not match the game" in repr(sessions)
+
+
 def test_a_parameter_is_noticed_under_any_title(tmp_path):
     text = (CASES / "within_session_pooling/data.csv").read_text().replace("prize", "V")
-    assert "V changes within" in cautions(read(tmp_path, text, CHICKEN, codes="CD"))
+    assert "Play differs by V." in cautions(read(tmp_path, text, CHICKEN, codes="CD"))
 
 
 def test_the_repeated_dilemmas_read_raw():
@@ -154,7 +162,7 @@ def test_the_repeated_dilemmas_read_raw():
     assert (len(sessions), totals(sessions)) == (3, [563, 5173])
     assert all(session.history.profile.min() == 0 for session in sessions)
     pooled = cautions(read_data(path, CHICKEN, choice="coop", codes=[1, 0]))
-    assert "r changes within" in pooled and "delta changes within" in pooled
+    assert "Play differs by r." in pooled and "Play differs by delta." in pooled
 
 
 def test_a_sum_of_numbers_is_a_payoff():

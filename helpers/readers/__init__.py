@@ -4,7 +4,7 @@ import os
 import warnings
 from collections.abc import Collection, Iterable, Mapping, Sequence
 from dataclasses import replace
-from typing import Any
+from typing import Any, TypeAlias
 
 import pandas as pd
 
@@ -35,7 +35,7 @@ __all__ = [
 ]
 __getattr__ = on_first_use(__name__)
 
-Files = FilePath | pd.DataFrame | Iterable[FilePath | pd.DataFrame]
+Files: TypeAlias = FilePath | pd.DataFrame | Iterable[FilePath | pd.DataFrame]
 Where = Mapping[str, Any] | Sequence[str]
 Games = Game | FilePath | Mapping[Any, Game | FilePath]
 

@@ -40,6 +40,9 @@ SHARES: Names = {field: [field] for field in ("U", "D", "L", "R", "N")}
 SINGLE = ("session", "round", "group", "action")
 """The fields for which a second column with a usual title is a reason for doubt."""
 
+FEW = 12
+"""A column with more values than this is not taken for a treatment."""
+
 _OPTIONAL = ("role", "type", "subject", "count", "earnings")  # a file reads without them
 _EARNINGS = re.compile("earning|payoff|profit|points")
 
@@ -112,6 +115,13 @@ class Frame:
     def free(self) -> list[Column]:
         """The columns that hold no field, and that `where` does not name."""
         return [self.columns[i].labelled() for i in sorted(self.columns.keys() - self.used)]
+
+    def unused(self) -> list[Column]:
+        """The columns that may mark treatments: they have few values, and nothing else is known."""
+        fields = {i for f, own in self.at.items() if f not in ("role", "type") for i in own}
+        left = sorted(self.columns.keys() - fields - self.listed)
+        columns = (self.columns[i].labelled() for i in left)
+        return [column for column in columns if column.title and 1 < len(column.texts) <= FEW]
 
     def __getitem__(self, kept: Array) -> "Frame":
         """The rows for which `kept` is true."""

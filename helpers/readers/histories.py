@@ -13,13 +13,15 @@ from .decisions import Decisions, is_by_match
 from .frame import Frame
 from .numbers import name
 
+People = tuple[list[int | str], Array]
+"""The people's labels, and who of them made each decision."""
 
-def histories(frame: Frame, made: Decisions, profile: Array, session: Array) -> dict[int, History]:
+
+def histories(
+    frame: Frame, made: Decisions, profile: Array, session: Array, who: People
+) -> dict[int, History]:
     """The history of each session that has one. `profile` and `session` go with `made`."""
-    found = _people(frame, made)
-    if found is None:
-        return {}
-    labels, person = found
+    labels, person = who
     time = _order_of_play(frame)[made.at]
     player = made.player
 
@@ -63,8 +65,7 @@ def histories(frame: Frame, made: Decisions, profile: Array, session: Array) -> 
     return kept
 
 
-def _people(frame: Frame, made: Decisions) -> tuple[list[int | str], Array] | None:
-    """The people's labels, and who of them made each decision."""
+def people_of(frame: Frame, made: Decisions) -> People | None:
     if is_by_match(frame):
         columns = [column.labelled() for column in frame.each("subject")]
         if len(columns) != len(frame.each("action")):

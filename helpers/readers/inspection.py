@@ -15,10 +15,10 @@ from . import choice_log, formats, otree, selection, ztree
 from .coding import in_order, side_columns
 from .columns import Column, follows
 from .decisions import is_counted
-from .frame import Frame, Layout, is_treatment
+from .frame import FEW, Frame, Layout, is_treatment
 from .header import listed
 from .nfg import is_nfg
-from .options import Options, arguments, command_words, for_shell, typed
+from .options import Options, arguments, as_list, command_words, for_shell, typed
 from .payoff_table import read_payoff_table
 from .source import FileError, Source, key
 
@@ -180,7 +180,7 @@ def inspect_sources(sources: list[Source], game: Game | None = None) -> Inspecti
         columns=[title for title in layout.header.titles if title not in ("", ztree.INDEX)],
         sessions=in_order(session.texts) if session else [],
         choices={title: values[title] for title in ranked},
-        treatments={} if kind == "session table" else _treatments(frame, session),
+        treatments={} if kind == "session table" else _treatments(frame, session, choice),
         options={name: value for name, value in options.items() if value},
         values=values,
         role_column=_as_option(frame, app, sides[0].title) if sides else None,
@@ -308,19 +308,20 @@ def _sure_choice(frame: Frame, candidates: dict[str, _Candidate]) -> str | list[
     return best if signs.is_evident and by_match and best == numbered else None
 
 
-def _treatments(frame: Frame, session: Column | None) -> Values:
-    fields = {i for f, own in frame.at.items() if f not in ("game", "part", "type") for i in own}
-    found = {}
-    for i in sorted(frame.columns.keys() - fields):
-        column = frame.columns[i].labelled()
-        if not 1 < len(column.texts) <= selection.FEW or (
-            session and column.title == session.title
-        ):
-            continue
-        between = session is not None and follows(column.codes, session.codes)
-        if between or selection.is_suspect(column.title) or is_treatment(column.title):
-            found[column.title] = in_order(column.texts)
-    return found
+def _treatments(frame: Frame, session: Column | None, choice: Any) -> Values:
+    """The columns that are the same for a whole session or, without sessions, for each person."""
+    unit = session or frame.get("subject")
+    game = [column.labelled() for column in frame.each("game") + frame.each("part")]
+    return {
+        column.title: in_order(column.texts)
+        for column in [*game, *frame.unused()]
+        if 1 < len(column.texts) <= FEW
+        and column.title not in (unit and unit.title, *as_list(choice))
+        and (
+            is_treatment(column.title)
+            or (follows(column.codes, unit.codes) if unit else not frame.at["round"])
+        )
+    }
 
 
 def _likely(frame: Frame, field: str) -> str | None:

@@ -17,13 +17,9 @@ from .numbers import label, name
 from .options import arguments
 from .source import key
 
-FEW = 12
-"""A column with more values than this is not taken for a treatment."""
-
 _YES = {"1", "true", "t", "yes", "y", "wahr", "ja"}
 _NO = {"0", "false", "f", "no", "n", "falsch", "nein", ""}
 _PRACTICE = "(practi[cs]e|warmup)(round|period|trial|phase)?"
-_PARAMETER = re.compile("prize|payoff$|cost|stake|reward|price|penalty|endowment|multiplier|mpcr")
 _ERROR = re.compile(r"#(N/A|NV|NULL!|DIV/0!|VALUE!|WERT!|REF!|NAME\?|NUM!|SPILL!)|Err:\d+")
 _MISSING = re.compile(rf"{_ERROR.pattern}|(?i:n/?a|nan|null)|\.|")
 
@@ -95,45 +91,15 @@ def by_game(frame: Frame, games: Game | Mapping[Any, Game]) -> tuple[list[Game],
 
 
 def note_pooling(frame: Frame, which: Array, session: Array) -> None:
-    """Name each column that may tell treatments apart among the rows of one game."""
-    filled = frame.filled()
-    frame, which, session = frame[filled], which[filled], combined(which, session)[filled]
-    fields = {i for field, own in frame.at.items() if field != "type" for i in own}
-    for i in sorted(frame.columns.keys() - fields - frame.listed):
-        column = frame.columns[i].labelled()
-        if len(column.texts) > FEW or follows(column.codes, which):
-            continue
-        between = follows(column.codes, session)
-        if between or is_suspect(column.title) or _is_parameter(frame, column):
-            frame.source.doubt(
-                f"{column.title} {'differs between' if between else 'changes within'} sessions "
-                f"({listed(column.texts, 6)}), and all were pooled. If it marks treatments, keep "
-                f"one, as in {arguments(where={column.title: name(column.texts[0])})}."
+    """Name the settings that differ between one game's sessions. Two games may be played alike."""
+    session = combined(which, session)
+    for column in frame.unused():
+        renames = len(column.texts) == session.max() + 1 > 2
+        if follows(column.codes, session) and not follows(column.codes, which) and not renames:
+            frame.source.note(
+                f"{column.title} differs between sessions ({listed(column.texts, 6)}). If it marks "
+                f"games, keep one, as in {arguments(where={column.title: name(column.texts[0])})}."
             )
-
-
-def is_suspect(title: str) -> bool:
-    """Whether a column's title alone suggests that it parts treatments."""
-    return bool(re.search("treat|condition|groupsize|playerspergroup", key(title)))
-
-
-def _is_parameter(frame: Frame, column: Column) -> bool:
-    """Whether a column looks like a setting of the game, which all members of a match share."""
-    rounds = frame.keys("session", "part", "round")
-    matches = combined(rounds, frame.keys("group"))
-    if _PARAMETER.search(key(column.title)):
-        row_is_match = len(frame.at["action"]) > 1 or not frame.at["round"]
-        return row_is_match or follows(column.codes, matches)
-    if not all(re.fullmatch(r"-?[\d.,]+", text) for text in column.texts):
-        return False
-    if column.texts == [str(i + 1) for i in range(len(column.texts))]:
-        return False  # it counts rounds or blocks
-
-    def is_shared(keys: Array, rows: int) -> bool:
-        return len(keys) >= rows * (keys.max() + 1) and follows(column.codes, keys)
-
-    people = frame.keys("session", "subject")
-    return is_shared(rounds, 4) or (is_shared(matches, 2) and is_shared(people, 4))
 
 
 def _meeting(frame: Frame, signs: tuple[str, ...]) -> Frame:

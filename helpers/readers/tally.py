@@ -17,9 +17,10 @@ from .coding import UNPLAYED, OrderError
 from .decisions import Decisions, decisions, is_by_match, is_counted
 from .earnings import Earnings
 from .frame import Frame
-from .histories import histories
+from .histories import histories, people_of
 from .numbers import name
 from .options import arguments
+from .pooling import Evidence
 from .session_table import session_name
 
 MOST_COUNTS = 50_000_000
@@ -64,11 +65,15 @@ def _fitting(
 
 
 def _tally_all(frame: Frame, games: list[Game], which: Array, earnings: Earnings) -> list[Session]:
-    return [s for i, game in enumerate(games) for s in _tally(frame[which == i], game, earnings)]
+    return [
+        s
+        for i, game in enumerate(games)
+        for s in _tally(frame[which == i], game, earnings, len(games))
+    ]
 
 
-def _tally(frame: Frame, game: Game, earnings: Earnings) -> list[Session]:
-    """The sessions of one game."""
+def _tally(frame: Frame, game: Game, earnings: Earnings, games: int) -> list[Session]:
+    """The sessions of one of the file's `games`."""
     made = decisions(frame, game)
     names, session = _names(frame, made.at[made.action != UNPLAYED])
     if len(names) * math.prod(game.shape) > MOST_COUNTS:
@@ -80,7 +85,9 @@ def _tally(frame: Frame, game: Game, earnings: Earnings) -> list[Session]:
     made, profile = _complete(frame, game, made, paired)
     session, weight = session[made.at], weight[made.at]
     earnings.check(frame, game, made, profile, names, session)
-    history = histories(frame, made, profile, session) if (weight == 1).all() else {}
+    who = people_of(frame, made)
+    history = histories(frame, made, profile, session, who) if who and (weight == 1).all() else {}
+    Evidence(frame, game, made, weight, who[1] if who else None).check(profile, games)
 
     if paired:
         first = made.player == 0
