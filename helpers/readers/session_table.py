@@ -10,6 +10,7 @@ from ..games.checks import Array
 from ..games.game import Game, Key
 from ..games.play import Play, Population
 from ..games.sessions import Session
+from . import pooling
 from .coding import may_be_symmetric
 from .columns import combined, firsts
 from .frame import SHARES, Frame
@@ -83,6 +84,7 @@ def sessions(frame: Frame, games: list[Game], which: Array, paid: bool) -> list[
             f"{arguments(columns={'session': None})}."
         )
     note_pooling(frame, which, same)
+    pooling.check_shares(frame, games, which, shares)
     plays: dict[int, list[Play]] = {}
     for session, game, n, *own in zip(same.tolist(), which, totals, *shares):
         vectors = [[share, 1 - share] for share in own]
