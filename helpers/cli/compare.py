@@ -1,9 +1,9 @@
-"""Score the methods on 23 experiments whose payoffs are known."""
+"""Score the methods on experiments whose payoffs are known."""
 
 import argparse
 from pathlib import Path
 
-from ..datasets import KINDS
+from ..datasets.embedded import KINDS, LARGE
 from ..methods import METHODS, lookup
 from ..output.pages import Page
 from ..output.tables import Table
@@ -31,7 +31,7 @@ def add_options(parser: argparse.ArgumentParser) -> None:
     add = parser.add_argument
     add("--default-bounds", action="store_true", help="give no bounds, as most users do")
     add("--sessions", action="store_true", help="session by session, where the files can be had")
-    add("--kinds", choices=KINDS, help="only these kinds of game", **SEVERAL)
+    add("--kinds", choices=[*KINDS, LARGE], help="kinds of game; by default, all but large", **SEVERAL)
     add("--methods", metavar="METHOD", help=f"some of {', '.join(_METHODS)}", **SEVERAL)
     add("--measure", choices=compare.MEASURES, default="rmse", help="shown by experiment")
     add("--shipped", action="store_true", help="auto as shipped: quick, but not out of sample")
@@ -41,7 +41,9 @@ def add_options(parser: argparse.ArgumentParser) -> None:
 
 def run(args: argparse.Namespace) -> None:
     plots = options.plotting() if args.plot else None
-    methods = args.methods or _METHODS
+    kinds = args.kinds or KINDS
+    too_slow = ("ase", "pse") if LARGE in kinds else ()
+    methods = args.methods or [name for name in _METHODS if name not in too_slow]
     models = [lookup(name) for name in methods if name not in (compare.TUNED, compare.GUESS)]
     claiming = [model.name for model in models if model.log_weights]
     if plots and not claiming:
@@ -53,7 +55,7 @@ def run(args: argparse.Namespace) -> None:
         experiments = trials.real_sessions()
         source = "; ".join(sessions.source for sessions in experiments.values())
     else:
-        experiments, source = trials.all_experiments(args.kinds or KINDS), trials.TOTALS
+        experiments, source = trials.all_experiments(kinds), trials.TOTALS
     bounds = "default" if args.default_bounds else "widened"
     batches = trials.trials(experiments, bounds, trials.COARSE if args.sessions else None)
 
@@ -64,12 +66,18 @@ def run(args: argparse.Namespace) -> None:
         title += "The bounds are the range of all payoffs, the hidden one included, widened."
     recipes = None
     if any(map(compare.has_recipe, methods)):
-        if args.shipped:
+        if args.shipped or kinds == [LARGE]:
             title += " auto is as shipped, fitted to these experiments."
         else:
             title += " auto is out of sample."
             notice("Choosing auto's recipe once for each experiment, without that experiment.")
             recipes = Selection().held_out()
+
+    if LARGE in kinds:
+        title += (
+            f" Each large experiment has a sample of {trials.SAMPLE} payoffs. "
+            "auto's rule for large games was chosen with these in view."
+        )
 
     comparison = compare.compare(batches, methods, recipes)
     summary = Table(compare.by_kind(comparison), title, digits=1)

@@ -23,13 +23,29 @@ KINDS = ("mixed", "one-shot", "dilemma", "coordination")
 """The kinds of experiment. People played repeatedly in all but the one-shot games. In a mixed
 game they spread their choices over the actions, as in the paper's games.
 """
+LARGE = "large"
+"""A fifth kind, given only on request: one-shot games in which a player has 9 to 121 actions."""
+
+_FORMULAS = {
+    "money request": lambda own, other, cycle: (
+        own + 20 * (other - own == 1) + cycle * (own - other == 9)
+    ),
+    "costless request": lambda own, other, top: 17 + 20 * (other - own == 1) + top * (own == 20),
+    "traveler's dilemma": lambda own, other, reward: (
+        np.minimum(own, other) + reward * np.sign(other - own)
+    ),
+    "guessing": lambda own, other, target: np.interp(
+        abs(own - target * other), [0, 200, 1000], [300, 80, 0]
+    ),
+}
+"""The large games' payoffs, from a player's own number, the other's, and one parameter."""
 
 
 class Experiment(Sessions):
     """An experiment's treatments, each as one session that holds its totals.
 
-    `players` are those whose choices are people's, and `kind` is one of `KINDS`. `credit` names
-    the authors, and `repository` the public files from which the totals were computed.
+    `players` are those whose choices are people's, and `kind` is `LARGE` or one of `KINDS`. `credit`
+    names the authors, and `repository` the public files from which the totals were computed.
     """
 
     kind = "mixed"
@@ -48,18 +64,18 @@ def experiments(kind: str = "mixed") -> dict[str, Experiment]:
     """The payoffs and treatment totals of published experiments. These are totals, not sessions.
 
     `kind` is "mixed" (nine experiments), "one-shot" (eight), "dilemma" (three), "coordination"
-    (two) or "all".
+    (two), or "all" of those. "large" gives three more, whose games have many actions.
 
     >>> experiments()["attacker_defender"]
     <3 session(s) of 3 game(s): treatment totals of Holt, Sahu and Smith (2022)>
     >>> list(experiments("dilemma"))
     ['dal_bo_frechette2011', 'andreoni_miller1993', 'duffy_ochs2009']
     """
-    if kind not in (*KINDS, "all"):
-        raise ValueError(f"kind must be one of {', '.join(KINDS)} or all; got {kind!r}")
+    if kind not in (*KINDS, LARGE, "all"):
+        raise ValueError(f"kind must be one of {', '.join(KINDS)}, large or all; got {kind!r}")
     records: dict[str, Any] = {}
-    for file in ("experiments.json", "more_experiments.json"):
-        records |= json.loads((FOLDER / file).read_text(encoding="utf-8"))
+    for prefix in ["large_"] if kind == LARGE else ["", "more_"]:
+        records |= json.loads((FOLDER / f"{prefix}experiments.json").read_text(encoding="utf-8"))
     return {
         name: Experiment(record)
         for name, record in records.items()
@@ -72,6 +88,12 @@ def _treatment(record: dict[str, Any], actions: list[list[str]] | None) -> Sessi
     if "payoffs" in record:
         labels = actions and actions * (len(record["payoffs"]) // len(actions))
         game = Game(*record["payoffs"], actions=labels, name=record["name"])
+    elif "formula" in record:
+        numbers = [range(*ends) for ends in record["ranges"]]
+        row, column = np.ix_(*numbers)
+        formula = _FORMULAS[record["formula"]]
+        payoffs = map(formula, (row, column), (column, row), record["parameters"])
+        game = Game(*payoffs, actions=numbers, name=record["name"])
     else:
         game = volunteers_dilemma(record["players"]).renamed(record["name"])
     seen = record.get("counts") or record["shares"]

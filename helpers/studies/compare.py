@@ -7,7 +7,7 @@ import numpy as np
 import pandas as pd
 from scipy.special import softmax
 
-from ..datasets import KINDS
+from ..datasets.embedded import KINDS, LARGE
 from ..games.checks import Array
 from ..inference.estimate import one_shot_setting
 from ..methods import METHODS, auto, lookup, quantal_regret, weighing
@@ -77,7 +77,7 @@ def by_kind(comparison: pd.DataFrame) -> pd.DataFrame:
     The standard errors are across the experiments of that kind.
     """
     rows = comparison.drop(ALL, level="experiment")[list(MEASURES)].reset_index()
-    kinds = pd.Categorical(rows["experiment"].map(kind_of), KINDS)
+    kinds = pd.Categorical(rows["experiment"].map(kind_of), [*KINDS, LARGE])
     methods = pd.Categorical(rows["method"], rows["method"].unique())
     groups = rows[list(MEASURES)].groupby([kinds, methods], observed=True)
     table = groups.mean().join(groups.sem().add_suffix("_se"))
@@ -113,7 +113,7 @@ def coverage(batches: Sequence[Trial], method: str, recipes: Recipes | None = No
     """How often a posterior's interval holds the truth at each of `LEVELS`; both in percent."""
     rows = []
     for trial in batches:
-        recipe = recipes[trial.experiment] if recipes and has_recipe(method) else None
+        recipe = _recipe(trial, method, recipes)
         weigh = lookup(method).log_weights
         if weigh is None:
             raise ValueError(f"method {method!r} has no posterior, and so claims no coverage")
@@ -169,11 +169,18 @@ def _answer(trial: Trial, method: str, recipes: Recipes | None) -> Estimates:
     problem = trial.problem
     if method == GUESS:
         return guess(problem)
-    if recipes and has_recipe(method):
-        return recipes[trial.experiment].invert(problem.cut(min(problem.last.max(), _MOST_STEPS)))
+    if recipe := _recipe(trial, method, recipes):
+        return recipe.invert(problem.cut(min(problem.last.max(), _MOST_STEPS)))
     if not lookup(method).serves(problem.own.shape[1]):
         return guess(problem).unless(np.ones(len(problem), dtype=bool))
     return lookup(method).invert(problem, **_settings(trial, method))
+
+
+def _recipe(trial: Trial, method: str, recipes: Recipes | None) -> Recipe | None:
+    """The large games took no part in the search, so auto answers them as it is shipped."""
+    if recipes and has_recipe(method) and kind_of(trial.experiment) != LARGE:
+        return recipes[trial.experiment]
+    return None
 
 
 def _settings(trial: Trial, method: str) -> dict[str, float]:

@@ -1,16 +1,19 @@
 """The embedded experiments as trials: every payoff hidden in turn, and how an answer is scored."""
 
 import warnings
-from collections.abc import Callable, Mapping, Sequence
+from collections.abc import Callable, Iterator, Mapping, Sequence
 from functools import cache
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 import numpy as np
 
 from .. import datasets
+from ..datasets.embedded import LARGE
 from ..games.checks import Array
 from ..games.play import Play, Population
 from ..games.sessions import Session, Sessions
+from ..inference.hidden import Hidden
+from ..inference.plays import Plays
 from ..inference.posing import every_payoff
 from ..methods.problem import Problem
 from ..methods.weighing import LEVEL
@@ -34,6 +37,8 @@ MARGIN = 0.25
 TOTALS = "treatment totals of published experiments, and Selten and Chmura's game averages"
 COARSE = 220
 """Steps of a grid that is quick enough for thousands of sessions."""
+SAMPLE = 96
+"""The number of payoffs that are hidden in an experiment of the large kind."""
 
 
 class Trial(NamedTuple):
@@ -47,11 +52,11 @@ class Trial(NamedTuple):
     @property
     def one_shot(self) -> bool:
         """Whether people played once, without feedback."""
-        return kind_of(self.experiment) == "one-shot"
+        return kind_of(self.experiment) in ("one-shot", LARGE)
 
 
 def all_experiments(kinds: Sequence[str] = datasets.KINDS) -> dict[str, Sessions]:
-    """The embedded totals of these `kinds`, in games of up to three players: 23 in all."""
+    """The embedded totals of these `kinds`, in games of up to three players: by default 23."""
     whole: dict[str, Sessions] = {}
     for kind in kinds:
         whole |= datasets.experiments(kind)
@@ -69,13 +74,13 @@ def ten_experiments() -> dict[str, Sessions]:
 
 
 def kind_of(experiment: str) -> str:
-    """One of `datasets.KINDS`. An experiment that is not embedded counts as mixed."""
+    """One of `datasets.KINDS`, or "large". An experiment that is not embedded counts as mixed."""
     return _embedded()[experiment].kind if experiment in _embedded() else "mixed"
 
 
 @cache
 def _embedded() -> dict[str, datasets.Experiment]:
-    return datasets.experiments("all")
+    return datasets.experiments("all") | datasets.experiments(LARGE)
 
 
 def real_sessions() -> dict[str, Sessions]:
@@ -124,7 +129,7 @@ def trials(
     bounds: str | tuple[float, float] = "widened",
     steps: int | None = None,
 ) -> list[Trial]:
-    """Hide each payoff of each subject, with its mirror images.
+    """Hide each payoff of each subject, with its mirror images; of the large kind, a `SAMPLE`.
 
     `bounds` are "widened", a pair, or "default", which gives none. `steps` cut them into a grid.
     """
@@ -137,9 +142,27 @@ def trials(
         span = float(np.ptp(payoffs))
         widened = payoffs.min() - MARGIN * span, payoffs.max() + MARGIN * span
         given = {"widened": widened, "default": None}[bounds] if isinstance(bounds, str) else bounds
-        for _, problem, truth, _ in every_payoff(sessions, given, None, True, subjects.get(name)):
+        every = every_payoff(sessions, given, None, True, subjects.get(name))
+        posed = _sample(sessions, given) if kind_of(name) == LARGE else (row[1:3] for row in every)
+        for problem, truth in posed:
             found.append(Trial(name, problem.cut(steps) if steps else problem, truth, span))
     return found
+
+
+def _sample(sessions: Sessions, bounds: Any) -> Iterator[tuple[Problem, Array]]:
+    """Payoffs drawn with a fixed seed, equally many from each two-player game, and their values.
+
+    The opponent's action is one that somebody chose, since otherwise no method gives an answer.
+    """
+    rng = np.random.default_rng(0)
+    for session in sessions:
+        game, mirrored = session.game, session.game.is_symmetric
+        for player in rng.integers(2, size=SAMPLE // len(sessions)).tolist():
+            cell = rng.integers(game.shape)
+            cell[1 - player] = rng.choice(np.flatnonzero(session.play[1 - player]))
+            hidden = Hidden(game, player, tuple(cell), mirrored, everyone=mirrored)
+            problem = hidden.pose(Plays.of([session.play]), bounds, None)
+            yield problem.cut(COARSE), game.payoffs[player, *cell, None]
 
 
 def marks(
