@@ -31,7 +31,12 @@ def add_options(parser: argparse.ArgumentParser) -> None:
     add = parser.add_argument
     add("--default-bounds", action="store_true", help="give no bounds, as most users do")
     add("--sessions", action="store_true", help="session by session, where the files can be had")
-    add("--kinds", choices=[*KINDS, LARGE], help="kinds of game; by default, all but large", **SEVERAL)
+    add(
+        "--kinds",
+        choices=[*KINDS, LARGE],
+        help="kinds of game; by default, all but large",
+        **SEVERAL,
+    )
     add("--methods", metavar="METHOD", help=f"some of {', '.join(_METHODS)}", **SEVERAL)
     add("--measure", choices=compare.MEASURES, default="rmse", help="shown by experiment")
     add("--shipped", action="store_true", help="auto as shipped: quick, but not out of sample")
@@ -65,7 +70,7 @@ def run(args: argparse.Namespace) -> None:
     else:
         title += "The bounds are the range of all payoffs, the hidden one included, widened."
     recipes = None
-    if any(map(compare.has_recipe, methods)):
+    if "auto" in methods:
         if args.shipped or kinds == [LARGE]:
             title += " auto is as shipped, fitted to these experiments."
         else:

@@ -282,8 +282,8 @@ def diagnose(problem: Problem, one_shot: bool = False) -> Diagnosis:
         unexplained=-evidence.max(axis=1) / equations(problem.own.shape[1]),
         narrowing=(high - low) / LEVEL,
         at_ends=np.exp(evidence[:, [0, -1]] - evidence.max(axis=1, keepdims=True)),
-        dilemma=(weights * (sweep_game(problem, cooperation_gain, x) > 0)).sum(axis=1),
-        several=(weights * sweep_game(problem, has_several_equilibria, x)).sum(axis=1),
+        dilemma=(weights * (sweep_game(problem, x, cooperation_gain) > 0)).sum(axis=1),
+        several=(weights * sweep_game(problem, x, has_several_equilibria)).sum(axis=1),
     )
 
 
@@ -318,7 +318,7 @@ def doubts(games: Array, weights: Array) -> list[str]:
     return warnings(*weights @ (game_features(games) > 0))
 
 
-def sweep_game(problem: Problem, test: Callable[[Array], Array], x: Array) -> Array:
+def sweep_game(problem: Problem, x: Array, test: Callable[[Array], Array]) -> Array:
     """``test(whole games)``, with each ``x[batch, point]`` as the hidden payoff."""
 
     def apply(payoffs: Array, others: Array, own: Array, game: Array, hidden: Array) -> Array:

@@ -1,6 +1,6 @@
 """Every method on every experiment. Experiments weigh equally, whatever their size."""
 
-from collections.abc import Mapping, Sequence
+from collections.abc import Callable, Mapping, Sequence
 from functools import partial
 
 import numpy as np
@@ -10,7 +10,7 @@ from scipy.special import softmax
 from ..datasets.embedded import KINDS, LARGE
 from ..games.checks import Array
 from ..inference.estimate import one_shot_setting
-from ..methods import METHODS, auto, lookup, quantal_regret, weighing
+from ..methods import METHODS, lookup, quantal_regret, weighing
 from ..methods.problem import Estimates, Problem, Status
 from ..methods.scale import PAPER_BOUNDS
 from ..output.findings import doubts
@@ -58,9 +58,9 @@ def compare(
     names = dict.fromkeys(methods or [*METHODS, TUNED, GUESS])
     for method in progress("comparing", "methods", steps=names):
         if method == TUNED:
-            table = _tuned_quantal_regret(batches)
+            table = tuned(batches, quantal_regret.invert)
         else:
-            table = _scores(batches, [_answer(trial, method, recipes) for trial in batches])
+            table = scores(batches, [_answer(trial, method, recipes) for trial in batches])
         table.loc[ALL] = table.mean()
         tables[method] = table
     return pd.concat(tables, names=["method", "experiment"])
@@ -126,11 +126,6 @@ def coverage(batches: Sequence[Trial], method: str, recipes: Recipes | None = No
     return 100 * pd.concat(rows).groupby(level=0).mean().mean().rename_axis("claimed")
 
 
-def has_recipe(method: str) -> bool:
-    """Whether `method` is the one whose recipe the search chooses."""
-    return METHODS.get(method) is auto.METHOD
-
-
 def guess(problem: Problem) -> Estimates:
     """See `GUESS`."""
     known = problem.payoffs.reshape(len(problem), -1)[:, 1:]
@@ -138,7 +133,7 @@ def guess(problem: Problem) -> Estimates:
     return Estimates(known.mean(axis=1), known.min(axis=1), known.max(axis=1), status)
 
 
-def _scores(batches: Sequence[Trial], fits: Sequence[Estimates]) -> pd.DataFrame:
+def scores(batches: Sequence[Trial], fits: Sequence[Estimates]) -> pd.DataFrame:
     """The `MEASURES` of each experiment."""
     each = [marks(f.value, f.low, f.high, t.truth, t.span) for t, f in zip(batches, fits)]
     columns = {name: np.concatenate([own[name] for own in each]) for name in each[0]}
@@ -150,12 +145,15 @@ def _scores(batches: Sequence[Trial], fits: Sequence[Estimates]) -> pd.DataFrame
     return table
 
 
-def _tuned_quantal_regret(batches: Sequence[Trial]) -> pd.DataFrame:
-    """See `TUNED`. An experiment that is alone in its kind cannot be answered."""
-    tables = []
-    for aversion in AVERSIONS:
-        fits = [quantal_regret.invert(t.problem, aversion / t.span) for t in batches]
-        tables.append(_scores(batches, fits))
+def tuned(batches: Sequence[Trial], invert: Callable[..., Estimates]) -> pd.DataFrame:
+    """The `scores` of ``invert(problem, lam)``, with lambda chosen as for `TUNED`.
+
+    An experiment that is alone in its kind cannot be answered.
+    """
+    tables = [
+        scores(batches, [invert(trial.problem, aversion / trial.span) for trial in batches])
+        for aversion in AVERSIONS
+    ]
     names = tables[0].index
     rows = {}
     for name in names:
@@ -178,7 +176,7 @@ def _answer(trial: Trial, method: str, recipes: Recipes | None) -> Estimates:
 
 def _recipe(trial: Trial, method: str, recipes: Recipes | None) -> Recipe | None:
     """The large games took no part in the search, so auto answers them as it is shipped."""
-    if recipes and has_recipe(method) and kind_of(trial.experiment) != LARGE:
+    if recipes and method == "auto" and kind_of(trial.experiment) != LARGE:
         return recipes[trial.experiment]
     return None
 

@@ -75,7 +75,7 @@ class Recipe(NamedTuple):
 
     def log_weights(self, problem: Problem, x: Array) -> Array:
         """As `auto.log_weights`, by this recipe."""
-        return _Terms([problem], [x]).log_weights(self)
+        return _weigher([problem], [x])(self)
 
     def invert(self, problem: Problem, level: float = LEVEL) -> Estimates:
         """As `auto.invert`, by this recipe."""
@@ -93,46 +93,43 @@ RECIPES = [
 ]
 
 
-class _Terms:
-    """The terms of every recipe's weights, each computed once, on grids of one length."""
+def _weigher(problems: Sequence[Problem], grids: Sequence[Array]) -> Callable[[Recipe], Array]:
+    """A function from a recipe to its log weights, for `problems` on `grids` of one length.
 
-    def __init__(self, problems: Sequence[Problem], grids: Sequence[Array]) -> None:
-        self._pairs = list(zip(problems, grids))
-        self.x = np.concatenate(grids)
-        rows = [(np.full(len(p), p.own.shape[1]), p.choices) for p in problems]
-        self._trust = partial(auto.trust, *np.concatenate(rows, axis=1)[:, :, None])
-        self._prior = cache(lambda s: np.concatenate([auto.prior(p, x, s) for p, x in self._pairs]))
-        self._term = cache(self._find_term)
-        self._evidence = lru_cache(1)(self._find_evidence)  # recipes in a row differ in the prior
+    The recipes share most of their terms. Without the caches, the search would take many minutes.
+    """
 
-    def log_weights(self, recipe: Recipe) -> Array:
-        return self._prior(recipe.settings.spread) + self._evidence(recipe.changed(spread=None))
+    @cache
+    def term(function: Callable[..., Array], *options: Any) -> Array:
+        return np.concatenate([function(*pair, *options) for pair in zip(problems, grids)])
 
-    def _find_evidence(self, recipe: Recipe) -> Array:
+    @lru_cache(1)  # recipes in a row differ only in the prior
+    def evidence(recipe: Recipe) -> Array:
         precision, risk, impulse, halving, _ = recipe.settings
         misfits = []
         for attitude, loss_averse in zip((-risk, 0, risk), LOSS_AVERSE[recipe.loss_averse]):
-            surprise = self._term(_surprise, recipe.shrinkage, precision, attitude)
-            imbalance = self._term(_imbalance, recipe.shrinkage, loss_averse)
+            surprise = term(_sweep, _surprise, recipe.shrinkage, precision, attitude)
+            imbalance = term(_sweep, _imbalance, recipe.shrinkage, loss_averse)
             misfits.append(surprise + impulse * imbalance)
-        trust = self._trust(halving)
+        trust = term(_trust, halving)
         logs = auto.blend(-trust * np.array(misfits))
-        gain, several = self._game_features
+        gain = term(auto.sweep_game, cooperation_gain)
+        several = term(auto.sweep_game, has_several_equilibria)
         return auto.allow(logs, trust, gain, several, recipe.ceiling, recipe.discount)
 
-    def _find_term(self, term: Callable[..., Array], shrinkage: float, *options: Any) -> Array:
-        def apply(payoffs: Array, others: Array, own: Array, uniform: Array) -> Array:
-            beliefs = auto.beliefs(others, uniform, shrinkage)
-            return term(*options, auto.relative(payoffs), beliefs, own)
+    return lambda r: term(auto.prior, r.settings.spread) + evidence(r.changed(spread=None))
 
-        return np.concatenate([p.sweep(apply, x, p.uniform) for p, x in self._pairs])
 
-    @cached_property
-    def _game_features(self) -> list[Array]:
-        return [
-            np.concatenate([auto.sweep_game(p, test, x) for p, x in self._pairs])
-            for test in (cooperation_gain, has_several_equilibria)
-        ]
+def _trust(problem: Problem, x: Array, halving: float) -> Array:
+    return auto.trust(problem.own.shape[1], problem.choices[:, None], halving)
+
+
+def _sweep(problem: Problem, x: Array, misfit: Any, shrinkage: float, *options: Any) -> Array:
+    def apply(payoffs: Array, others: Array, own: Array, uniform: Array) -> Array:
+        beliefs = auto.beliefs(others, uniform, shrinkage)
+        return misfit(*options, auto.relative(payoffs), beliefs, own)
+
+    return problem.sweep(apply, x, problem.uniform)
 
 
 def _surprise(precision: float, risk: float, payoffs: Array, others: Array, own: Array) -> Array:
@@ -153,8 +150,9 @@ class _Bench:
         self._truth, self._span = np.concatenate(truths), np.repeat(spans, sizes)
         member = np.repeat(experiments, sizes)[:, None] == self.names
         self._mean = member / member.sum(axis=0)
-        self._terms = _Terms(problems, [problem.grid() for problem in problems])
-        x = self._terms.x
+        grids = [problem.grid() for problem in problems]
+        self._log_weights = _weigher(problems, grids)
+        self._x = x = np.concatenate(grids)
         self._step = x[:, 1] - x[:, 0]
         # Each grid point stands for a length of one step. This part of it lies above the truth.
         self._above = ((x - self._truth[:, None]) / self._step[:, None] + 0.5).clip(0, 1)
@@ -169,16 +167,16 @@ class _Bench:
 
     def _score_posterior(self, recipe: Recipe) -> Array:
         """The ranked probability score, and how often the central 90% holds the truth."""
-        weights = softmax(self._terms.log_weights(recipe), axis=1)
+        weights = softmax(self._log_weights(recipe), axis=1)
         ranked = ((weights.cumsum(axis=1) - self._above) ** 2).sum(axis=1) * self._step / self._span
         central = abs((weights * self._above).sum(axis=1) - 0.5) <= LEVEL / 2
         return np.array([ranked, central]) @ self._mean
 
     def _score_summary(self, recipe: Recipe) -> Array:
         """The RMSE and the interval score."""
-        weights = softmax(self._terms.log_weights(recipe), axis=1)
+        weights = softmax(self._log_weights(recipe), axis=1)
         how = INTERVALS[recipe.interval], LEVEL, POINTS[recipe.point]
-        own = marks(*weighing.summary(self._terms.x, weights, *how), self._truth, self._span)
+        own = marks(*weighing.summary(self._x, weights, *how), self._truth, self._span)
         return np.array([np.sqrt(own["error"] ** 2 @ self._mean), own["score"] @ self._mean])
 
 
