@@ -1,4 +1,4 @@
-"""The recommended answer, beside the two other methods that weigh every payoff."""
+"""The recommended answer: its speed beside other methods, and its coverage in large games."""
 
 import time
 from functools import partial
@@ -9,6 +9,8 @@ import pandas as pd
 import helpers
 from helpers import Game, Session, Table, analyze, datasets, estimate, read_sessions
 from helpers.games.play import Population
+from helpers.studies import compare, trials
+from tests.large_games import fitted_cost, simulated_marks
 
 from .measure import seconds
 
@@ -68,7 +70,39 @@ def large_report() -> Table:
     return Table(frame, "The report on a large game.", "five simulated sessions", digits=1)
 
 
-PARTS = [one_answer, whole_report, large_report]
+def real_large_games() -> Table:
+    """The targets for auto are a coverage of 85% and a score under 110."""
+    batches = trials.trials(trials.all_experiments(["large"]))
+    found = compare.compare(batches, ["auto", compare.GUESS]).drop(columns="answered")
+    title = f"Large games, {trials.SAMPLE} payoffs each. Lengths are in percent of their range."
+    return Table(found, title, "treatment totals of three experiments", digits=1)
+
+
+def simulated_large_games() -> Table:
+    """The same, on designs that took no part in choosing the recipe."""
+    marks = simulated_marks(one_shot=True, cells=100)
+    frame = marks[["coverage", "width", "score"]].groupby("game", sort=False).mean()
+    rmse = (marks[["error", "guess_error"]] ** 2).groupby("game").mean() ** 0.5
+    frame = frame.assign(rmse=rmse["error"], rmse_of_guess=rmse["guess_error"])
+    return Table(frame, "auto in large games, 100 payoffs each.", "simulated play", digits=1)
+
+
+def cost_of_effort() -> Table:
+    """The interval should hold the true cost."""
+    rows = {cost: fitted_cost(cost).to_frame().iloc[0] for cost in (0.1, 0.9)}
+    frame = pd.DataFrame(rows).T[["estimate", "low", "high"]].astype(float)
+    title = "fit with auto, in a minimum-effort game of 61 actions."
+    return Table(frame.rename_axis("true cost"), title, "simulated play")
+
+
+PARTS = [
+    one_answer,
+    whole_report,
+    large_report,
+    real_large_games,
+    simulated_large_games,
+    cost_of_effort,
+]
 
 if __name__ == "__main__":
     for part in PARTS:
