@@ -33,7 +33,7 @@ sys.modules["helpers"] = sys.modules["pandas"] = None  # importing them now fail
 import noti
 
 sessions = json.load(sys.stdin)
-errors = {m: [noti.errors(*session, m) for session in sessions] for m in noti.METHODS}
+errors = {m: [noti.errors(*session, m, (0, 22)) for session in sessions] for m in noti.METHODS}
 print(json.dumps({method: noti.measures(own) for method, own in errors.items()}))
 """
 
@@ -63,6 +63,19 @@ def test_equations_6a_and_6b_give_the_equilibrium():
     (up, _), (left, _) = equilibrium(GAME, "ne")
     assert paper.nash.indifference_share(GAME.payoffs[0]) == pytest.approx(left)
     assert paper.nash.indifference_share(GAME.payoffs[1].T) == pytest.approx(up)
+    with pytest.raises(ValueError, match="need not mix"):
+        paper.nash.indifference_share(np.array([[10, 5], [9, 3]]))
+
+
+@pytest.mark.parametrize(
+    "model",
+    [paper.quantal_response, paper.action_sampling, paper.payoff_sampling, paper.impulse_balance],
+)
+def test_a_response_to_several_games_is_the_response_to_each(model):
+    games, others = np.array([*GAME.payoffs, np.ones((2, 2))]), np.array(PLAY[1])
+    each = [model.response(game, others) for game in games]
+    np.testing.assert_allclose(model.response(games, others), each)
+    np.testing.assert_allclose(each[-1], 0.5)
 
 
 @pytest.mark.parametrize("method", paper.METHODS)
@@ -111,7 +124,7 @@ def test_it_equals_the_toolkit_in_any_unit(method, unit):
         ({"joint": [[0, 0], [0, 0]]}, "not only zeros"),
         ({"n": 3}, "qr has no parameter n"),
         ({"lam": -1}, "above 0"),
-        ({"method": "ase", "n": 2.5}, "an integer"),
+        ({"method": "ase", "n": 2.5}, "a whole number"),
         ({"method": "pse", "n": 1000}, "too many samples"),
         (
             {"method": "ibe", "payoffs": np.ones((2, 3, 2)), "play": [[0.2, 0.3, 0.5], PLAY[1]]},

@@ -10,13 +10,13 @@ this map, which gives the function for each part of the paper.
 | 3.1 Quantal response | 1, 2a, 2b | `quantal_response.response` |
 | | The formula for x | `quantal_response.estimate` |
 | 3.2 Action sampling | The cases of alpha | `nash.best_response` |
-| | 3, 4a, 4b | `action_sampling.response` |
+| | 3, 4a, 4b (which has a misprint) | `action_sampling.response` |
 | | The search for x | `action_sampling.estimate`, by `action_sampling.search` |
 | 3.3 Payoff sampling | 5a, 5b | `payoff_sampling.response` |
 | | The search for x | `payoff_sampling.estimate` |
 | 3.4 Impulse balance | Step 1 | `impulse_balance.transformed` |
 | | Step 2 | `impulse_balance.impulses` |
-| | Step 3 | `impulse_balance.net_impulse`, and `impulse_balance.response` |
+| | Step 3 (which has a misprint) | `impulse_balance.net_impulse`, and `impulse_balance.response` |
 | | Step 4 | `impulse_balance.estimate` |
 | B Quantal regret | The regret | `quantal_regret.regret` |
 | | The weighted mean | `quantal_regret.estimate` |
@@ -25,7 +25,8 @@ this map, which gives the function for each part of the paper.
 | | Table 1 | `evaluation.measures` |
 
 The paper writes each equation for 2x2 games twice: (a) for Row, and (b) for Column. One function
-serves both, because it takes the game as one player sees it.
+serves both, because it takes the game as one player sees it. The histograms and the other checks of
+Section 4 are in the project's notebooks 9 and 10.
 
 Here is Game 1 of Selten and Chmura (2008), with its average play. Row's payoff at (U, L) is 10. We
 hide it, and estimate it by each method:

@@ -25,13 +25,13 @@ def samples(others: Array, n: int) -> tuple[Array, Array]:
     >>> counts.tolist(), probability.round(2).tolist()
     ([[2, 1, 0], [0, 1, 2]], [0.25, 0.5, 0.25])
     """
-    draws = combinations_with_replacement(range(len(others)), n)
+    draws = combinations_with_replacement(range(len(others)), int(n))
     counts = np.array([np.bincount(draw, minlength=len(others)) for draw in draws])
 
     # We add logarithms, since n! can be huge. gammaln(n + 1) is log(n!), and xlogy is x * log(y).
-    log_orders = gammaln(n + 1) - gammaln(counts + 1).sum(axis=1)
-    log_one_order = xlogy(counts, others).sum(axis=1)
-    return counts.T, np.exp(log_orders + log_one_order)
+    log_number_of_orders = gammaln(n + 1) - gammaln(counts + 1).sum(axis=1)
+    log_probability_of_one_order = xlogy(counts, others).sum(axis=1)
+    return counts.T, np.exp(log_number_of_orders + log_probability_of_one_order)
 
 
 def response(payoffs: Array, others: Array, n: int = 12) -> Array:
@@ -83,7 +83,7 @@ def search(x: Array, predicted: Array, own: Array) -> float:
         x_j = the x that minimizes |predicted[:, j] - own[j]|,
 
     and we return their mean. The paper is silent on an action whose probability does not depend on
-    x. We leave it out.
+    x. We leave it out. We do not report the standard deviation of the x_j.
     """
     estimates = [best_fit(x, np.abs(predicted[:, j] - own[j])) for j in range(len(own) - 1)]
     if np.isnan(estimates).all():
@@ -94,6 +94,6 @@ def search(x: Array, predicted: Array, own: Array) -> float:
 def check_size(payoffs: Array, n: int, samples_per_choice: int) -> None:
     """Stop if there are too many samples to list. This is no part of the model."""
     columns = payoffs.shape[-1]
-    cases = comb(n + columns - 1, n) ** samples_per_choice
+    cases = comb(int(n) + columns - 1, columns - 1) ** samples_per_choice
     if cases * payoffs[..., 0].size > MOST_TOTALS:
-        raise ValueError(f"there are too many samples of size {n} to list; use helpers.estimate")
+        raise ValueError(f"there are too many samples of size {n} to list them all")

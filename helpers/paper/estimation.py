@@ -63,7 +63,8 @@ def estimate(
     check_game(tables, shares, player, cell)
     check_settings(method, bounds, step, params)
 
-    independent = reduce(np.multiply.outer, shares)  # the product of the players' shares
+    # The product of the players' shares is a table like the payoffs, so we can reorder both alike.
+    independent = reduce(np.multiply.outer, shares)
     view = as_seen_by(player, cell, tables[player])
     own = as_seen_by(player, cell, independent).sum(axis=1)
     others = as_seen_by(player, cell, independent).sum(axis=0)
@@ -118,7 +119,8 @@ def check_game(tables: Array, shares: list[Array], player: int, cell: Sequence[i
     for own in shares:
         if not (own.min() >= 0 and abs(own.sum() - 1) < 1e-6):
             raise ValueError(f"shares must be 0 or more, and add up to 1; got {own.tolist()}")
-    if (player, *np.ravel(cell)) not in np.ndindex(tables.shape):
+    place = [player, *np.ravel(cell)]
+    if len(place) != tables.ndim or any(i not in range(m) for i, m in zip(place, tables.shape)):
         raise ValueError(f"the game has no payoff of player {player!r} in the cell {cell!r}")
 
 
@@ -136,5 +138,5 @@ def check_settings(method: str, bounds: Bounds, step: float | None, params: dict
             raise ValueError(f"{method} has no parameter {name}")
         if not 0 < value < np.inf:
             raise ValueError(f"{name} must be a number above 0; got {value}")
-        if name == "n" and not isinstance(value, int | np.integer):
-            raise ValueError(f"n must be an integer; got {value}")
+        if name == "n" and value != int(value):
+            raise ValueError(f"n must be a whole number; got {value}")

@@ -15,7 +15,7 @@ def errors(
     payoffs: ArrayLike,
     play: Sequence[ArrayLike],
     method: str,
-    bounds: Bounds = (0, 22),
+    bounds: Bounds,
     step: float | None = None,
     **params: Any,
 ) -> Array:
@@ -25,7 +25,7 @@ def errors(
     errors: first Row's four, and then Column's four.
 
     >>> payoffs = [[[10, 0], [9, 10]], [[8, 18], [9, 8]]]
-    >>> errors(payoffs, [[0.079, 0.921], [0.690, 0.310]], "ne").round(2).tolist()
+    >>> errors(payoffs, [[0.079, 0.921], [0.690, 0.310]], "ne", (0, 22)).round(2).tolist()
     [3.49, 7.77, 3.49, 7.77, 1.66, 1.66, 0.14, 0.14]
     """
     found = []
@@ -48,9 +48,8 @@ def measures(sessions: Sequence[ArrayLike], tolerance: float = 3) -> dict[str, f
     The paper is silent on an error of exactly 3. We count it as a hit. An estimate of ``nan`` has
     no error, so we leave it out, with a warning. That never happens in the paper's data.
 
-    >>> {name: round(value, 2) for name, value in measures([[1, 1], [1, 7]]).items()}
-    {'rmse': 3.61, 'mean_session_rmse': 3.0, 'mean_abs_error': 2.5, 'std_error': 2.6,
-     'hit_rate': 75.0}
+    >>> [round(value, 2) for value in measures([[1, 1], [1, 7]]).values()]
+    [3.61, 3.0, 2.5, 2.6, 75.0]
     """
     given = [np.asarray(session, dtype=float) for session in sessions]
     if not given or any(session.ndim != 1 for session in given):
@@ -61,10 +60,11 @@ def measures(sessions: Sequence[ArrayLike], tolerance: float = 3) -> dict[str, f
 
     by_session = [session[~np.isnan(session)] for session in given]
     error = np.concatenate(by_session)
-    is_hit = error <= tolerance * (1 + 1e-9)  # 13 - 10 may be stored as 3.0000000000000004
+    session_rmse = [rmse(session) for session in by_session if len(session)]
+    is_hit = error <= tolerance * (1 + 1e-9)  # an error of 3 may be stored as 3.0000000000000004
     return {
         "rmse": rmse(error),
-        "mean_session_rmse": float(np.mean([rmse(own) for own in by_session if len(own)])),
+        "mean_session_rmse": float(np.mean(session_rmse)),
         "mean_abs_error": float(error.mean()),
         "std_error": float(error.std()),
         "hit_rate": float(100 * is_hit.mean()),

@@ -11,23 +11,23 @@ first row and her first column. The table gives the paper's symbol, and Row's va
 | ``bounds`` | | The lowest and the highest possible x | ``(0, 22)`` |
 | ``step`` | | The distance between two values of x that we try | ``0.01`` |
 
-A column is an action of the opponent. With several opponents, it is a combination of their actions.
-So ``payoffs @ others`` is the expected payoff of each of the player's own actions.
+A row is always the player's own action, and a column is the opponent's. With several opponents, a
+column is a combination of their actions. So ``payoffs @ others`` is each row's expected payoff.
 
-Four methods try every x on a grid. For them, `payoffs` may have one more axis in front, with one
-game for each x. That is why the code counts axes from the end: -2 is the action, and -1 the column.
+Four methods try every x on a grid. They use one game for each x, ``payoffs[x, action, column]``.
+That is why the code counts axes from the end: -2 is the action, and -1 is the column.
 
-An estimate is ``nan`` if the play says nothing about x, as when column 0 was never played.
+As in Section 4, every estimate stays within the bounds. It is ``nan`` if the play says nothing
+about x, as when column 0 was never played.
 """
 
 import numpy as np
-from numpy.typing import NDArray
 
-Array = NDArray[np.float64]
+Array = np.ndarray
 Bounds = tuple[float, float]
 
 ROUNDING = 1e-12
-"""Two numbers of size 1 count as equal if they differ by less than this. We need such a margin
+"""Two numbers near 1 count as equal if they differ by less than this. We need such a margin
 because a computer cannot store a number like 7.3 exactly.
 """
 
@@ -35,8 +35,7 @@ because a computer cannot store a number like 7.3 exactly.
 def grid(bounds: Bounds, step: float | None = None) -> Array:
     """The values of x that we try. By default there are 2,200 steps, as in the paper's Section 4.
 
-    >>> grid((0, 1), 0.25).tolist()
-    [0.0, 0.25, 0.5, 0.75, 1.0]
+    So wide bounds give a coarse grid. It ends at the last whole step within the bounds.
     """
     lowest, highest = bounds
     if step is None:
@@ -46,11 +45,7 @@ def grid(bounds: Bounds, step: float | None = None) -> Array:
 
 
 def with_hidden(payoffs: Array, x: Array | float) -> Array:
-    """A copy of the game with `x` in the hidden cell. An array of x gives one game for each.
-
-    >>> with_hidden(np.array([[np.nan, 0], [9, 10]]), 7).tolist()
-    [[7.0, 0.0], [9.0, 10.0]]
-    """
+    """A copy of the game with `x` in the hidden cell. An array of x gives one game for each."""
     games = np.full(np.shape(x) + np.shape(payoffs), payoffs, dtype=float)
     games[..., 0, 0] = x
     return games

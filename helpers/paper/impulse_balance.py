@@ -1,4 +1,4 @@
-"""Impulse balance: the urges toward the two actions are equal (the paper's Section 3.4)."""
+"""Impulse balance: the impulses in the two directions are equal (the paper's Section 3.4)."""
 
 import numpy as np
 
@@ -36,7 +36,7 @@ def impulses(payoffs: Array) -> Array:
 
 
 def net_impulse(payoffs: Array, own: Array, others: Array) -> Array:
-    """Step 3: the average impulse toward action 0, minus that toward action 1. Balance makes it 0.
+    """Step 3: the average impulse away from action 1, minus that away from action 0.
 
     Let ``I[j]`` be the expected impulse away from action j. The impulses balance when
 
@@ -60,9 +60,9 @@ def response(payoffs: Array, others: Array) -> Array:
     [0.105, 0.895]
     """
     away = impulses(payoffs) @ others
-    if away.sum() == 0:
-        return np.array([0.5, 0.5])
-    return np.flip(away) / away.sum()
+    total = away.sum(axis=-1, keepdims=True)
+    at_random = np.full_like(away, 0.5)
+    return np.divide(np.flip(away, axis=-1), total, out=at_random, where=total > 0)
 
 
 def estimate(
@@ -72,7 +72,8 @@ def estimate(
 
     The security level may depend on x, so the paper needs a formula for each of several cases. We
     instead search a grid for the x whose net impulse is nearest to 0, which covers all the cases.
-    The net impulse never falls as x rises. If it does not reach 0, we return the nearer bound.
+    The net impulse never falls as x rises. If it does not reach 0, we return the bound at which
+    it is closest to 0.
 
     >>> payoffs = np.array([[np.nan, 0], [9, 10]])
     >>> round(estimate(payoffs, np.array([0.079, 0.921]), np.array([0.69, 0.31]), (0, 22)), 3)
@@ -82,7 +83,7 @@ def estimate(
         return np.nan
     x = grid(bounds, step)
     games = with_hidden(payoffs, x)
-    net = net_impulse(games, own, others) / np.abs(games).max()  # now at most of size 1
+    net = net_impulse(games, own, others) / np.abs(games).max()  # in units of the largest payoff
 
     if np.ptp(net) <= ROUNDING:  # x makes no difference
         return np.nan

@@ -34,6 +34,8 @@ def indifference_share(payoffs: Array) -> float:
     0.909
     """
     (u_UL, u_UR), (u_DL, u_DR) = payoffs
+    if (u_UL - u_DL) * (u_DR - u_UR) <= 0:
+        raise ValueError("one action is never worse than the other, so the player need not mix")
     return float((u_DR - u_UR) / (u_UL - u_DL + u_DR - u_UR))
 
 
@@ -45,8 +47,8 @@ def estimate(payoffs: Array, own: Array, others: Array, bounds: Bounds) -> float
 
         known[0] + others[0] * x = known[j].
 
-    The paper is silent on three cases. If she uses several other actions, we average the solutions.
-    If she never or always uses action 0, the equation becomes an inequality, and we take the middle
+    The paper is silent on two cases. If she uses several other actions, we average the solutions.
+    If her share of action 0 is 0 or 1, the equation becomes an inequality, and we take the middle
     of the values that it allows within the bounds.
 
     >>> payoffs = np.array([[np.nan, 0], [9, 10]])
@@ -58,14 +60,13 @@ def estimate(payoffs: Array, own: Array, others: Array, bounds: Bounds) -> float
     known = with_hidden(payoffs, 0) @ others
     solutions = (known[1:] - known[0]) / others[0]
     used = own[1:] > 0
+    if own[0] > 0 and used.any():
+        return float(np.clip(solutions[used].mean(), *bounds))
 
-    if not used.any():  # action 0 is at least as good as every other action
-        low, high = solutions.max(), np.inf
-    elif own[0] == 0:  # action 0 is no better than the actions that she uses
+    if own[0] == 0:  # action 0 is no better than the actions that she uses
         low, high = -np.inf, solutions[used].mean()
-    else:
-        low = high = solutions[used].mean()
-
+    else:  # action 0 is at least as good as every other action
+        low, high = solutions.max(), np.inf
     if low <= bounds[0] and high >= bounds[1]:  # the inequality allows every x
         return np.nan
     return float(np.clip([low, high], *bounds).mean())

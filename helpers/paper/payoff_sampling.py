@@ -12,8 +12,8 @@ from .nash import best_response
 def response(payoffs: Array, others: Array, n: int = 6) -> Array:
     """The probability of each action (for 2x2 games, equations 5a and 5b).
 
-    Each action is tried `n` times, so it meets a sample of its own. The samples are independent,
-    and their probabilities multiply. With two actions, which meet the samples s and t,
+    Each action is tried `n` times, so it gets a sample of its own. The samples are independent,
+    and their probabilities multiply. With two actions, whose samples are s and t,
 
         p[j] = sum over s and t of probability(s) * probability(t) * alpha[j](s, t).
 
@@ -26,11 +26,12 @@ def response(payoffs: Array, others: Array, n: int = 6) -> Array:
     check_size(payoffs, n, samples_per_choice=actions)
     counts, probability = samples(others, n)
 
-    # A case gives each action one sample. met[j, case] is the sample that action j meets.
-    met = np.array(list(product(range(len(probability)), repeat=actions))).T
-    probability_of_case = probability[met].prod(axis=0)
+    # A case is a list of samples, one for each action. In a 2x2 game it is the paper's (k_U, k_D).
+    cases = list(product(range(len(probability)), repeat=actions))
+    sample_of = np.transpose(cases)  # [action, case]
+    probability_of_case = probability[sample_of].prod(axis=0)
 
-    totals = [payoffs[..., j, :] @ counts[:, met[j]] for j in range(actions)]
+    totals = [payoffs[..., j, :] @ counts[:, sample_of[j]] for j in range(actions)]
     alpha = best_response(np.stack(totals, axis=-2))  # [action, case]
     return alpha @ probability_of_case
 

@@ -1,7 +1,8 @@
 """Quantal regret: a payoff that implies less regret is more likely (the paper's Appendix B).
 
 This method assumes no equilibrium, so it has no response. It uses ``joint[j, k]``, the share of
-rounds in which the player chose action j and met column k.
+rounds in which the player chose action j and the opponent chose k. The paper counts these from the
+single rounds. The public data have only each player's shares, so Table 1 here uses their product.
 """
 
 import numpy as np
@@ -11,7 +12,7 @@ from .framework import ROUNDING, Array, Bounds, grid, with_hidden
 
 
 def regret(payoffs: Array, joint: Array) -> Array:
-    """What the best fixed action would have added per round (the first equation of Appendix B).
+    """How much more her best fixed action would have earned per round (Appendix B).
 
         regret = max over j of sum(payoffs[j] * others) - sum(payoffs * joint)
 
@@ -31,7 +32,7 @@ def regret(payoffs: Array, joint: Array) -> Array:
 def estimate(
     payoffs: Array, joint: Array, bounds: Bounds, step: float | None = None, lam: float = 3
 ) -> float:
-    """The hidden payoff, by quantal regret (the second equation of Appendix B).
+    """The hidden payoff, by quantal regret (Appendix B).
 
     It is the mean of all the x on a grid, with weights that fall as the regret rises:
 

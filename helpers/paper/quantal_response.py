@@ -18,7 +18,7 @@ def response(payoffs: Array, others: Array, lam: float = 1.05) -> Array:
     [0.074, 0.926]
     """
     u = payoffs @ others
-    return softmax(lam * u)  # exp(lam * u) / sum(exp(lam * u)), without overflow
+    return softmax(lam * u, axis=-1)  # exp(lam * u) / sum(exp(lam * u)), without overflow
 
 
 def estimate(payoffs: Array, own: Array, others: Array, bounds: Bounds, lam: float = 1.05) -> float:
