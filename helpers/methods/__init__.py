@@ -2,6 +2,7 @@
 
 from typing import Any
 
+from ..moved import on_first_use
 from . import (
     action_sampling,
     auto,
@@ -17,6 +18,7 @@ from . import (
 from .method import Method
 
 __all__ = ["FIT_ONLY", "METHODS", "PAPER_METHODS", "Method", "lookup"]
+__getattr__ = on_first_use(__name__)
 
 METHODS = {
     method.name: method
