@@ -11,6 +11,7 @@ pytest_plugins = ["tests.lab"]
 SHARED = Path(__file__).resolve().parent.parent / "shared"
 
 os.environ["HELPERS_OFFLINE"] = "1"
+os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")  # the tests run in parallel themselves
 os.environ["TQDM_DISABLE"] = "1"  # a progress bar would differ from a notebook's stored output
 if (SHARED / "data").is_dir():
     os.environ.setdefault("HELPERS_DATA_DIR", str(SHARED / "data"))
@@ -46,7 +47,8 @@ def pytest_addoption(parser):
 
 def pytest_sessionfinish(session):
     reporter = session.config.pluginmanager.get_plugin("terminalreporter")
-    if session.config.getoption("--no-skips") and reporter.stats.get("skipped"):
+    is_worker = hasattr(session.config, "workerinput")  # the main process sees all the results
+    if session.config.getoption("--no-skips") and not is_worker and reporter.stats.get("skipped"):
         reporter.write_line("\nFAILED: tests were skipped, and --no-skips forbids that", red=True)
         session.exitstatus = pytest.ExitCode.TESTS_FAILED
 

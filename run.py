@@ -3,7 +3,7 @@
 python run.py                      run every notebook, and print Table 1
 python run.py -p bounds "[0, 40]"  the same with a parameter; -p may be repeated
 python run.py --only 09 13         run some notebooks only
-python run.py test [ARGS]          run the tests; ARGS go to pytest
+python run.py test [ARGS]          run the quick tests; ARGS go to pytest, such as -m slow
 python run.py lab [ARGS]           open JupyterLab on the overview
 python run.py book                 build the website and the students' notebooks
 python run.py benchmark [SUBJECT]  measure speed and memory, beside baselines
@@ -25,6 +25,8 @@ ROOT = Path(__file__).resolve().parent
 VENV = ROOT / ".venv"
 NEEDED = """jupyterlab ipywidgets seaborn scipy papermill nbval pooch openpyxl xlrd lazy_loader
     hypothesis nashpy xdist"""
+NOTEBOOKS = ["--nbval", "--nbval-current-env", "--nbval-cell-timeout=300"]
+IN_PARALLEL = ["--numprocesses=auto", "--maxprocesses=4", "--dist=loadfile"]  # a file stays whole
 
 
 def conda_python() -> Path | None:
@@ -109,7 +111,7 @@ def main(args: list[str]) -> int:
     commands = {
         "": [runner],
         "refresh": [runner, "--store"],
-        "test": ["-m", "pytest", "--nbval", "--nbval-current-env", "--nbval-cell-timeout=300"],
+        "test": ["-m", "pytest", *NOTEBOOKS, *IN_PARALLEL, "-m", "not slow and not browser"],
         "lab": ["-m", "jupyterlab", f"--ServerApp.root_dir={ROOT}", "notebooks/00_overview.ipynb"],
         "book": ["-m", "book"],
         "benchmark": ["-m", "benchmarks.benchmark"],
