@@ -2,9 +2,9 @@
 
     python -m scripts.auto_study
 
-writes these tables to figures/. It takes a few minutes, and the last needs the data files.
+takes a few minutes. For each experiment, it stores the recipe that the other experiments chose in
+helpers/studies/held_out.csv. Then it writes these tables to figures/. The last needs data files.
 
-- auto_held_out.csv: for each experiment, the recipe that the other experiments chose.
 - auto_rivals.csv: `auto` and its rivals on each experiment, with and without bounds.
 - auto_warnings.csv: how often its answers warn and miss, without bounds.
 - auto_sessions.csv: its scores on single sessions.
@@ -65,7 +65,8 @@ def main() -> None:
         raise SystemExit(f"The settings in helpers/methods/auto.py should be {chosen}.")
     held_out = selection.held_out()
     options = [own.options() for own in held_out.values()]
-    save(pd.DataFrame(options, pd.Index(held_out, name="experiment")), "held_out")
+    folds = pd.DataFrame(options, pd.Index(held_out, name="experiment"))
+    Table(folds, digits=3).save(recipe.HELD_OUT)
 
     experiments = trials.all_experiments([*datasets.KINDS, "large"])
     batches = {bounds: trials.trials(experiments, bounds) for bounds in ("widened", "default")}

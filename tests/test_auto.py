@@ -35,13 +35,8 @@ COUNTS = [[79, 921], [690, 310]]
 
 
 @pytest.fixture(scope="module")
-def selection():
-    return recipe.Selection()
-
-
-@pytest.fixture(scope="module")
-def held_out(selection):
-    return selection.held_out()
+def held_out():
+    return recipe.held_out()
 
 
 def scores(experiments, recipes, bounds="widened", steps=trials.COARSE):
@@ -83,12 +78,12 @@ def test_it_meets_the_bar_on_the_108_sessions(held_out, sessions):
     assert scores({"selten_chmura": sessions.pooled()}, held_out, "default")["coverage"] >= 85
 
 
-def test_the_settings_are_what_the_search_chooses_and_the_notebook_wrote(selection):
-    repeated, one_shot = pd.read_csv(ROOT / "figures/auto_settings.csv").to_dict("records")
-    assert selection.choose().options() == recipe.SHIPPED.options() == repeated
-    assert (
-        selection.choose(one_shot=True).options() == recipe.SHIPPED_ONE_SHOT.options() == one_shot
-    )
+@pytest.mark.slow
+def test_the_shipped_and_the_stored_recipes_are_what_the_search_chooses(held_out):
+    selection = recipe.Selection()
+    assert selection.choose() == recipe.SHIPPED
+    assert selection.choose(one_shot=True) == recipe.SHIPPED_ONE_SHOT
+    assert selection.held_out() == held_out
 
 
 def test_the_search_scores_the_shipped_method():

@@ -12,9 +12,11 @@ A recipe is scored once on each experiment. A fold then chooses by the other exp
 from collections.abc import Callable, Mapping, Sequence
 from functools import cache, cached_property, lru_cache, partial
 from itertools import product
+from pathlib import Path
 from typing import Any, NamedTuple
 
 import numpy as np
+import pandas as pd
 from scipy.special import softmax
 
 from ..games.checks import Array
@@ -28,7 +30,7 @@ from ..methods.weighing import LEVEL
 from .search import INTERVALS
 from .trials import Trial, all_experiments, kind_of, marks, short_sessions, trials
 
-__all__ = ["ALLOWANCES", "GRID", "SHIPPED", "SHIPPED_ONE_SHOT", "Recipe", "Selection"]
+__all__ = ["ALLOWANCES", "GRID", "SHIPPED", "SHIPPED_ONE_SHOT", "Recipe", "Selection", "held_out"]
 
 LOSS_AVERSE = {"nobody": (0, 0, 0), "the cautious": (0, 0, 1), "everybody": (1, 1, 1)}
 """Whose impulses weigh losses double: those of the bold, the neutral and the cautious."""
@@ -51,6 +53,7 @@ POINTS = {"mean": weighing.mean, "median": weighing.median}
 STEPS = 48
 """Steps of the search's grid."""
 VOTERS = 301
+HELD_OUT = Path(__file__).with_name("held_out.csv")
 
 
 class Recipe(NamedTuple):
@@ -91,6 +94,12 @@ RECIPES = [
     for settings in map(auto.Settings._make, product(*GRID.values()))
     if settings.impulse or who == "nobody"
 ]
+
+
+def held_out() -> dict[str, Recipe]:
+    """What ``Selection().held_out()`` finds, as scripts/auto_study.py stored it."""
+    rows = pd.read_csv(HELD_OUT, index_col="experiment")
+    return {str(name): SHIPPED.changed(**row) for name, row in rows.iterrows()}
 
 
 def _weigher(problems: Sequence[Problem], grids: Sequence[Array]) -> Callable[[Recipe], Array]:
