@@ -1,19 +1,26 @@
-"""The bootstrap's draws of one game's pooled play.
+"""The bootstrap's draws of the pooled play of each game.
 
 The choices of one person are alike, and people who meet influence each other. So the bootstrap
-draws the largest independent unit that there are enough of: sessions, then fixed groups such as
-pairs, then people. Single choices are drawn only where the data have none of those.
+draws whole sessions. Where those are few, it may draw fixed groups, such as pairs, or else people,
+but only if that shows more noise. Single choices are drawn where the data have none of those.
+
+Games that the same people played form a *panel*. A unit is drawn once for all games of its panel.
 """
 
-from collections.abc import Sequence
+from collections import defaultdict
+from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
 from functools import cached_property
+from itertools import count
+from typing import Any
 
 import numpy as np
 from scipy.sparse import coo_array
 from scipy.sparse.csgraph import connected_components
+from scipy.special import stdtrit
 
 from ..games.checks import Array
+from ..games.game import Game
 from ..games.history import UNKNOWN, History
 from ..games.play import Play
 from ..games.sessions import Sessions
@@ -25,6 +32,8 @@ FEWEST_CHOICES = 10
 
 ENOUGH_DF = FEW_SESSIONS - 1
 """Units are enough if they leave this many degrees of freedom, as five sessions of one game do."""
+
+_ONE_PERSON = History([0], 0, 0, [[0]], people=[None])
 
 Shares = tuple[list[Array], Array | None]
 """Each player's shares and the joint shares, with the resample on the first axis."""
@@ -38,9 +47,11 @@ class Units:
     kind: str
     """``sessions``, ``fixed groups``, ``people`` or ``choices``."""
     strata: Array
-    """For each unit, the stratum within which it is drawn: a person's side, or else 0."""
+    """For each unit of the panel, the stratum within which it is drawn: her side, or else 0."""
     unit_of_person: list[Array]
-    """For each session, the unit of each person in its history. Empty without histories."""
+    """For each session, the unit of each person in its history. Totals count as one person."""
+    panel: int
+    """A number that the games of one panel share."""
 
     @cached_property
     def pool(self) -> Plays:
@@ -77,16 +88,18 @@ class Units:
             varied = any(np.count_nonzero(own) > 1 for own in self.pool.shares)
         return "" if varied else "the play never varied, so every resample would be the same"
 
-    def resample(self, resamples: int, rng: np.random.Generator) -> Plays:
-        """Draw the units with replacement, and pool each draw."""
-        times_drawn = None
+    def resample(
+        self, resamples: int, rng: np.random.Generator, times_drawn: Array | None = None
+    ) -> Plays:
+        """Draw the units with replacement, unless `times_drawn` is given, and pool each draw."""
         if self.kind == "choices":
             shares, joint = self._draw_choices(resamples, rng)
         else:
-            times_drawn = np.zeros((resamples, self.count), dtype=int)
-            for stratum, size in zip(*np.unique(self.strata, return_counts=True)):
-                equal = np.full(size, 1 / size)
-                times_drawn[:, self.strata == stratum] = rng.multinomial(size, equal, resamples)
+            if times_drawn is None:
+                times_drawn = np.zeros((resamples, self.count), dtype=int)
+                for stratum, size in zip(*np.unique(self.strata, return_counts=True)):
+                    draws = rng.multinomial(size, [1 / size] * size, resamples)
+                    times_drawn[:, self.strata == stratum] = draws
             pool = self._pool_sessions if self.kind == "sessions" else self._pool_histories
             shares, joint = pool(times_drawn)
         return Plays(
@@ -98,6 +111,12 @@ class Units:
             self.pool.sessions.repeat(resamples),
             times_drawn,
         )
+
+    def width(self, is_widened: bool) -> float:
+        """A measure of how wide an interval from these units would be."""
+        shares = np.hstack(self.resample(200, np.random.default_rng(0)).shares)
+        factor = self.variance_factor**0.5 * stdtrit(self.df, 0.95) if is_widened else 1
+        return factor * shares.std(axis=0).sum()
 
     def _draw_choices(self, resamples: int, rng: np.random.Generator) -> Shares:
         play = self.sessions[0].play
@@ -111,7 +130,9 @@ class Units:
         return [_margin(joint, player) for player in range(len(play))], joint
 
     def _pool_sessions(self, times_drawn: Array) -> Shares:
-        """Sessions are weighted as `Play.pool` weights them."""
+        """Sessions are weighted as `Play.pool` weights them. A draw without any gets them all."""
+        times_drawn = times_drawn[:, [own[0] for own in self.unit_of_person]]
+        times_drawn[~times_drawn.any(axis=1)] = 1
         plays = [session.play for session in self.sessions]
         sizes = Play.weights(plays)
 
@@ -152,43 +173,101 @@ class Units:
         return shares, _with_margins(joint.reshape(-1, *shape), shares)
 
 
-def choose_units(games: Sequence[Sessions]) -> list[Units]:
-    """For the sessions of each game of one analysis, what the bootstrap should draw."""
-    enough_sessions = sum(len(sessions) - 1 for sessions in games) >= ENOUGH_DF
-    return [_largest_units(sessions, enough_sessions) for sessions in games]
+class Design(dict[Game, Units]):
+    """The `Units` of all the games of one fit."""
+
+    @classmethod
+    def of(cls, by_game: Mapping[Game, Sessions]) -> "Design":
+        return cls(zip(by_game, choose_units(list(by_game.values()), is_widened=True)))
+
+    @property
+    def panels(self) -> list[Units]:
+        """The units of one game from each panel."""
+        return list({units.panel: units for units in self.values()}.values())
+
+    @property
+    def df(self) -> float:
+        return sum(units.df for units in self.panels)
+
+    @property
+    def kinds(self) -> set[str]:
+        return {units.kind for units in self.values()}
+
+    def resample(self, resamples: int, rng: np.random.Generator) -> dict[Game, Plays]:
+        """Each game's resamples. The games of a panel get the same draws."""
+        data = {}
+        drawn: dict[int, Array | None] = {}
+        for game, units in self.items():
+            data[game] = units.resample(resamples, rng, drawn.get(units.panel))
+            drawn[units.panel] = data[game].times_drawn
+        return data
 
 
-def _largest_units(sessions: Sessions, enough_sessions: bool) -> Units:
-    histories = [session.history for session in sessions if session.history]
-    if len(histories) < len(sessions):
-        histories = []
-    if histories and (len(sessions) == 1 or not enough_sessions):
-        people = _units_of(sessions, "people", [np.arange(len(h.people)) for h in histories])
-        groups = _units_of(sessions, "fixed groups", [who_met_whom(h) for h in histories])
-        if groups.df >= ENOUGH_DF and groups.count < people.count:
-            return groups
-        if people.df >= ENOUGH_DF:
-            return people
-    kind = "sessions" if len(sessions) > 1 else "choices"
-    unit_of_person = [np.full(len(history.people), i) for i, history in enumerate(histories)]
-    return Units(sessions, kind, np.zeros(len(sessions), dtype=int), unit_of_person)
+def choose_units(games: Sequence[Sessions], is_widened: bool = False) -> list[Units]:
+    """For the sessions of each game of one analysis, what the bootstrap should draw.
+
+    `is_widened` says that the caller widens an interval from few units by Student's t.
+    """
+    game, session, person, circle, side = _roster(games)
+    panel = _linked(game, person, len(games))
+    group = _linked(person, circle, person.max() + 1)[person]
+    labels = {"sessions": session, "fixed groups": group, "people": person, "choices": session}
+    enough_sessions = len(set(zip(panel[game], session))) - len(set(panel)) >= ENOUGH_DF
+
+    def units_of(g: int, kind: str) -> Units:
+        pairs = np.array([labels[kind], side])[:, panel[game] == panel[g]]
+        unit, sides = np.unique(pairs, axis=1)
+        used = np.unique(unit)
+        # If all people keep to one side, each side is drawn apart, and so keeps its size.
+        keep_sides = kind == "people" and len(unit) == len(used) and sides.min() != UNKNOWN
+        own = used.searchsorted(labels[kind][game == g])
+        by_session = np.split(own, np.flatnonzero(np.diff(session[game == g])) + 1)
+        return Units(games[g], kind, sides if keep_sides else 0 * used, by_session, panel[g])
+
+    def best_kind(g: int) -> str:
+        is_lone = len(games[g]) == 1
+        if enough_sessions and not is_lone:
+            return "sessions"
+        groups, people = units_of(g, "fixed groups"), units_of(g, "people")
+        smaller = groups if groups.df >= ENOUGH_DF and groups.count < people.count else people
+        if smaller.df < ENOUGH_DF:
+            return "choices" if is_lone else "sessions"
+        if is_lone or smaller.width(is_widened) > units_of(g, "sessions").width(is_widened):
+            return smaller.kind
+        return "sessions"
+
+    kinds = [best_kind(g) for g in np.unique(panel, return_index=True)[1]]  # by its first game
+    return [units_of(g, kinds[own]) for g, own in enumerate(panel)]
 
 
-def _units_of(sessions: Sessions, kind: str, labels: Sequence[Array]) -> Units:
-    """Number the units through all sessions. `labels` give each person's unit in her session."""
-    unit_of_person, sides = [], []
-    count = 0
-    for session, label in zip(sessions, labels):
-        assert session.history is not None
-        person, player = session.history.person, session.history.player
-        used = np.unique(label[person])  # leaves out people who made no choice
-        unit_of_person.append(count + used.searchsorted(label))
-        sides.append(np.unique([unit_of_person[-1][person], player], axis=1))
-        count += len(used)
-    # If every unit keeps to one side, each side is drawn apart, and so keeps its size.
-    _, side = np.hstack(sides)
-    strata = side if len(side) == count else np.zeros(count, dtype=int)
-    return Units(sessions, kind, strata, unit_of_person)
+def _roster(games: Sequence[Sessions]) -> Array:
+    """A column for each person in each session: her game, session, self, circle and side.
+
+    All five are numbers. Her circle is the people whom she met, directly or not. Her side is
+    `UNKNOWN` if it changed. A session of totals counts as one person.
+
+    People of different games are the same if their labels, and their sessions' names, are. Totals
+    have only the name, which may just count a treatment's sessions. So it joins games only where
+    they have enough sessions to lose little by that. A lone session is drawn in another way than
+    several, and is not joined with them.
+    """
+    numbers: dict[Any, int] = defaultdict(count().__next__)
+    columns = []
+    for game, sessions in enumerate(games):
+        has_histories = all(session.history for session in sessions)
+        may_join = has_histories or len(sessions) > ENOUGH_DF
+        scope = ("joined", len(sessions) == 1) if may_join else game
+        repeats: dict[Any, count] = defaultdict(count)  # one name may occur twice in a game
+        for session in sessions:
+            number = numbers["session", scope, session.name, next(repeats[session.name])]
+            history = session.history if has_histories and session.history else _ONE_PERSON
+            side = np.zeros(len(history.people), dtype=int)
+            side[history.person] = history.player
+            side[history.person[side[history.person] != history.player]] = UNKNOWN
+            for label, circle, own in zip(history.people, who_met_whom(history), side):
+                person = numbers[number, label]
+                columns.append([game, number, person, numbers[game, number, circle], own])
+    return np.transpose(columns)
 
 
 def who_met_whom(history: History) -> Array:
@@ -196,15 +275,17 @@ def who_met_whom(history: History) -> Array:
 
     Those whose match is not known may have met each other, so they are linked too.
     """
-    return _linked(history.person, history.match)
+    return _linked(history.person, history.match, len(history.people))
 
 
-def _linked(members: Array, clubs: Array) -> Array:
-    """``members[i]`` belongs to ``clubs[i]``. Members linked through clubs get one label."""
-    nodes = members.max() + 1 + np.unique(clubs, return_inverse=True)[1]  # the clubs come last
-    size = nodes.max() + 1
-    edges = coo_array((np.ones(len(members)), (members, nodes)), (size, size))
-    return connected_components(edges, directed=False)[1][: members.max() + 1]
+def _linked(members: Array, clubs: Array, size: int) -> Array:
+    """A label for each of so many members, which those share who are linked through clubs.
+
+    The member ``members[i]`` belongs to the club ``clubs[i]``.
+    """
+    nodes = size + np.unique(clubs, return_inverse=True)[1]  # the clubs come after the members
+    edges = coo_array((np.ones(len(members)), (members, nodes)), (nodes.max() + 1,) * 2)
+    return connected_components(edges, directed=False)[1][:size]
 
 
 def _with_margins(joint: Array, shares: Sequence[Array]) -> Array:

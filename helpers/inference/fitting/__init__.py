@@ -34,7 +34,7 @@ from ...methods.objectives import Likelihood, Posterior
 from ...methods.problem import STATUS_NAMES
 from ...moved import on_first_use
 from ...output.fitted import Fitted
-from ..resampling import choose_units
+from ..resampling import Design
 from . import bootstrap, notes, posterior, prediction, shares
 from .cautions import find_cautions
 from .diagnostics import diagnose
@@ -93,7 +93,7 @@ def fit(
         raise ValueError(f"players: {', '.join(bounds)} does not enter the utility of those named")
     solution = solution._replace(is_at_jump=is_at_jump(model, solution.best))
 
-    units = dict(zip(spec.by_game, choose_units(list(spec.by_game.values()))))
+    units = Design.of(spec.by_game)
     obstacle = bootstrap.obstacle(model, solution, units)
     diagnostics = diagnose(model, solution, units, can_resample=not obstacle)
     remarks = list(notes.about_the_fit(model, solution))
@@ -136,7 +136,7 @@ def fit(
         n_choices=round(model.total_choices()[0]) if spec.counted else None,
         goodness_of_fit=diagnostics.goodness_of_fit,
         _design_effects=by_name(diagnostics.design_effects),
-        _df=sum(game_units.df for game_units in units.values()),
+        _df=units.df,
         _predict=partial(prediction.predict, spec.unknowns, method, spec.level, draws),
     )
 

@@ -1,16 +1,16 @@
 """The bootstrap: fit resamples of the play, and read an interval from their estimates."""
 
-from collections.abc import Mapping, Sequence
+from collections import defaultdict
+from collections.abc import Sequence
 from typing import NamedTuple
 
 import numpy as np
 from scipy.special import ndtri, stdtrit
 
 from ...games.checks import Array
-from ...games.game import Game
 from ...methods.objectives import Posterior
 from ...methods.problem import Status
-from ..resampling import FEWEST_CHOICES, Units
+from ..resampling import FEWEST_CHOICES, Design
 from .diagnostics import Diagnostics
 from .model import SIDE_BY_SIDE, Model, progress
 from .solution import Solution, find_best_fit
@@ -35,7 +35,7 @@ class Interval(NamedTuple):
         return cls(solution.low, solution.high, np.full(size, np.nan), np.empty((0, size)))
 
 
-def obstacle(model: Model, solution: Solution, units: Mapping[Game, Units]) -> str:
+def obstacle(model: Model, solution: Solution, units: Design) -> str:
     """Why there can be no bootstrap, as a sentence; empty if there can be one."""
     if (solution.status == Status.UNIDENTIFIED).all():
         return "There is no bootstrap, since nothing is identified."
@@ -54,7 +54,7 @@ def obstacle(model: Model, solution: Solution, units: Mapping[Game, Units]) -> s
 def bootstrap(
     model: Model,
     solution: Solution,
-    units: Mapping[Game, Units],
+    units: Design,
     count: int,
     diagnostics: Diagnostics,
 ) -> Interval:
@@ -62,9 +62,7 @@ def bootstrap(
     spec, unknowns = model.spec, model.unknowns
     lows, highs, shares = _fit_resamples(model, solution, units, count)
     estimates = (lows + highs) / 2
-    error_factor, width_factor = _small_sample_factors(
-        list(units.values()), shares, estimates, spec.level
-    )
+    error_factor, width_factor = _small_sample_factors(units, shares, estimates, spec.level)
 
     # The estimate is off by the bias, and the resamples are off by it once more.
     shift = np.where(abs(diagnostics.bias_in_std_errors) > SMALL_BIAS, -2 * diagnostics.bias, 0)
@@ -82,7 +80,7 @@ def bootstrap(
 
 
 def _fit_resamples(
-    model: Model, solution: Solution, units: Mapping[Game, Units], count: int
+    model: Model, solution: Solution, units: Design, count: int
 ) -> tuple[Array, Array, list[Array]]:
     """The two ends of the best fits, ``[resample, unknown]``, and each game's drawn shares."""
     near = model.unknowns.points(solution.best)
@@ -90,10 +88,7 @@ def _fit_resamples(
     with progress("Bootstrap", "resamples", count) as bar:
         for start in range(0, count, SIDE_BY_SIDE):
             size = min(SIDE_BY_SIDE, count - start)
-            data = {
-                game: game_units.resample(size, model.spec.rng)
-                for game, game_units in units.items()
-            }
+            data = units.resample(size, model.spec.rng)
             resampled = model.with_units(units).with_data(data)
             resampled.on_progress = lambda _: bar.update(0)
             found, _ = find_best_fit(resampled, near)
@@ -107,26 +102,29 @@ def _fit_resamples(
 
 
 def _small_sample_factors(
-    units: Sequence[Units], shares: Sequence[Array], estimates: Array, level: float
+    units: Design, shares: Sequence[Array], estimates: Array, level: float
 ) -> tuple[Array, Array]:
     """For each unknown, the factors by which few units understate its error and its interval.
 
-    The first corrects each game's part of the variance. The second also takes Student's t in place
+    The first corrects each panel's part of the variance. The second also takes Student's t in place
     of the normal distribution, with Satterthwaite's degrees of freedom.
     """
+    by_panel = defaultdict(list)
+    for game_units, drawn in zip(units.values(), shares):
+        by_panel[game_units.panel].append(drawn)
     resampled = np.array(
-        [_share_of_variance(drawn, estimates) for drawn in shares]
-    )  # [game, unknown]
-    corrected = resampled * [[game_units.variance_factor] for game_units in units]
+        [_share_of_variance(np.hstack(own), estimates) for own in by_panel.values()]
+    )
+    corrected = resampled * [[panel.variance_factor] for panel in units.panels]  # [panel, unknown]
     error_factor = np.sqrt(corrected.sum(axis=0) / resampled.sum(axis=0))
-    each_df = np.array([[game_units.df] for game_units in units])
+    each_df = np.array([[panel.df] for panel in units.panels])
     df = corrected.sum(axis=0) ** 2 / (corrected**2 / each_df).sum(axis=0)
     upper = (1 + level) / 2
     return error_factor, error_factor * stdtrit(df, upper) / ndtri(upper)
 
 
 def _share_of_variance(shares: Array, estimates: Array) -> Array:
-    """How much of each unknown's variance one game's shares explain: an adjusted R squared."""
+    """How much of each unknown's variance one panel's shares explain: an adjusted R squared."""
     x = shares - shares.mean(axis=0)
     y = estimates - estimates.mean(axis=0)
     slopes, _, rank, _ = np.linalg.lstsq(x, y, rcond=1e-9)

@@ -6,18 +6,16 @@ resamples of the play. One Gauss-Newton step, ``-(J'J)^-1 J'r``, then says how f
 would move the estimate. That is much cheaper than a bootstrap, and needs no search.
 """
 
-from collections.abc import Mapping
 from typing import NamedTuple
 
 import numpy as np
 from scipy.special import chdtrc, fdtrc
 
 from ...games.checks import Array
-from ...games.game import Game
 from ...methods.objectives import LeastSquares, Likelihood
 from ...methods.problem import Status
 from ...output.fitted import ChiSquared
-from ..resampling import Units
+from ..resampling import Design
 from .identify import derivatives, directions_that_matter
 from .model import Model
 from .rounds import HistoryModel
@@ -41,9 +39,7 @@ class Diagnostics(NamedTuple):
     """The likelihood-ratio test against the observed shares, for a likelihood with counts."""
 
 
-def diagnose(
-    model: Model, solution: Solution, units: Mapping[Game, Units], can_resample: bool
-) -> Diagnostics:
+def diagnose(model: Model, solution: Solution, units: Design, can_resample: bool) -> Diagnostics:
     """Where the play cannot be resampled, the bias is taken as 0 and no test is corrected."""
     size = len(model.unknowns)
     result = Diagnostics(np.zeros(size), np.zeros(size), np.zeros(size), np.ones(size), None)
@@ -58,8 +54,7 @@ def diagnose(
         return result._replace(goodness_of_fit=test)
 
     rng = np.random.default_rng(0)  # a test's result should not depend on the user's seed
-    data = {game: game_units.resample(RESAMPLES, rng) for game, game_units in units.items()}
-    resampled = model.with_units(units).with_data(data)
+    resampled = model.with_units(units).with_data(units.resample(RESAMPLES, rng))
     _, gradient, curvature = model.linearize(point, 1e-6)
     _, gradients, curvatures = resampled.linearize(point, 1e-6)
 
@@ -83,20 +78,16 @@ def diagnose(
         noise_share = is_free * _variance_factor(units) * added / (curvature[0].diagonal() + 1e-300)
 
     design_effects = np.ones(size)
-    if not _is_textbook_case(model, units):
+    # The textbook is right if choices are independent, and the opponents' shares are not used.
+    if not (model.spec.solve and units.kinds == {"choices"}):
         design_effects = np.maximum(variance / (textbook_covariance.diagonal() + 1e-300), 1)
         if test is not None:
             test = _corrected(test, _residual_noise(model, resampled, point, shifts), units)
     return Diagnostics(bias, bias_of_point / np.sqrt(variance), noise_share, design_effects, test)
 
 
-def _variance_factor(units: Mapping[Game, Units]) -> float:
+def _variance_factor(units: Design) -> float:
     return float(np.mean([game_units.variance_factor for game_units in units.values()]))
-
-
-def _is_textbook_case(model: Model, units: Mapping[Game, Units]) -> bool:
-    """Whether choices are taken as independent, and the opponents' shares are not used."""
-    return model.spec.solve and all(game_units.kind == "choices" for game_units in units.values())
 
 
 def _goodness_of_fit(model: Model, point: Array) -> ChiSquared:
@@ -123,7 +114,7 @@ def _residual_noise(model: Model, resampled: Model, point: Array, shifts: Array)
     return changes.T + shifts @ slopes.T
 
 
-def _corrected(test: ChiSquared, noise: Array, units: Mapping[Game, Units]) -> ChiSquared:
+def _corrected(test: ChiSquared, noise: Array, units: Design) -> ChiSquared:
     """Rao and Scott's second-order correction, as an F test.
 
     The deviance is divided by its mean under resampling. The numerator's degrees of freedom match

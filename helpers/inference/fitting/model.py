@@ -5,7 +5,7 @@ resample of them, or one person's choices. All datasets are fitted side by side,
 The searches give it ``points[dataset, point, unknown]``; a first axis of length 1 serves all.
 """
 
-from collections.abc import Callable, Mapping
+from collections.abc import Callable
 from copy import copy
 from typing import Any, Self
 
@@ -17,7 +17,7 @@ from ...games.checks import Array
 from ...games.game import Game
 from ...methods.objectives import LeastSquares, Likelihood, Posterior, Term, View
 from ...methods.problem import slices
-from ..resampling import Units
+from ..resampling import Design
 from . import scale
 from .observed import Data, ObservedPlay, observe
 from .players import PlayerInGame, include_and_weigh
@@ -70,7 +70,7 @@ class Model:
         model._includes_everyone = True
         return model
 
-    def with_units(self, units: Mapping[Game, Units]) -> Self:
+    def with_units(self, units: Design) -> Self:
         """The same model, ready for resamples of these units. Totals of play need nothing more."""
         return self
 

@@ -1,15 +1,14 @@
 """The routine words that go with a fit's numbers. The reasons for doubt are in `cautions`."""
 
-from collections.abc import Iterator, Mapping
+from collections.abc import Iterator
 
 import numpy as np
 
-from ...games.game import Game
 from ...games.sessions import Caution
 from ...methods.learning import HistoryLikelihood
 from ...methods.objectives import Posterior
 from ...methods.problem import Status
-from ..resampling import ENOUGH_DF, Units
+from ..resampling import ENOUGH_DF, Design
 from .model import Model
 from .solution import Solution
 from .specification import Specification
@@ -42,12 +41,10 @@ def _responding_to(spec: Specification) -> str:
     return "the model's equilibrium" if spec.solve else "the others' observed play"
 
 
-def what_the_interval_is(spec: Specification, units: Mapping[Game, Units], resamples: int) -> str:
+def what_the_interval_is(spec: Specification, units: Design, resamples: int) -> str:
     """The sentence that explains `low` and `high`."""
     if resamples:
-        kinds = " or ".join(
-            sorted({game_units.kind for game_units in units.values()}, reverse=True)
-        )
+        kinds = " or ".join(sorted(units.kinds, reverse=True))
         return (
             f"low, high: a {spec.level:.0%} bootstrap interval, from {resamples} draws of {kinds}. "
             "It shows sampling noise only, not the error of the model."
@@ -87,19 +84,18 @@ def about_the_fit(model: Model, solution: Solution) -> Iterator[str]:
         yield "Not every session has its number of choices, so sessions weigh equally."
 
 
-def about_the_bootstrap(units: Mapping[Game, Units]) -> Iterator[str]:
+def about_the_bootstrap(units: Design) -> Iterator[str]:
     """What the resampling had to assume."""
-    kinds = {game_units.kind for game_units in units.values()}
-    if "choices" in kinds:
+    if "choices" in units.kinds:
         yield (
             "Where a game has one session and no record of enough people, its choices are "
             "resampled as if independent. If people differ, that makes the interval too narrow "
             "and any p-value too small."
         )
-    if "people" in kinds:
+    if units.df < ENOUGH_DF:
+        yield "With so few sessions, the interval is wide, and its width is itself uncertain."
+    if len(units.panels) < len(units):
         yield (
-            "There are too few sessions or fixed groups, so people are resampled. That allows for "
-            "their differences, but not for their influence on each other."
+            "Sessions and people that have the same labels in several games were taken to be the "
+            "same, and drawn together. If they are not, give the sessions different names."
         )
-    if sum(game_units.df for game_units in units.values()) < ENOUGH_DF:
-        yield "With so few sessions to resample, the interval is itself uncertain."

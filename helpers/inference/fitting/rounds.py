@@ -19,7 +19,7 @@ from ...games.sessions import Caution, HistoryLeftOut, RoundsLeftOut, Session
 from ...games.views import own_view
 from ...methods.learning import Choices, HistoryLikelihood, choices_of
 from ...methods.objectives import deviance_residuals, safe_log
-from ..resampling import Units
+from ..resampling import Design
 from .heterogeneity import people_differ
 from .model import Model
 from .observed import Data
@@ -74,7 +74,7 @@ class HistoryModel(Model):
                     blocks += _blocks(game, sides[0], choices_of(histories, game.shape, sides))
             self.datasets.append(Dataset(blocks))
 
-    def with_units(self, units: Mapping[Game, Units]) -> Self:
+    def with_units(self, units: Design) -> Self:
         """Give each choice its unit. With too few people to draw, each choice is its own unit."""
         model = copy(self)
         model._single_choices = {
