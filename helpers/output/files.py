@@ -1,6 +1,7 @@
 """Write output files."""
 
 import os
+from collections.abc import Callable
 from pathlib import Path
 
 
@@ -21,7 +22,10 @@ def write_whole(path: str | Path, data: bytes) -> None:
         draft.unlink(missing_ok=True)
 
 
-def write_document(path: str | Path, text: str) -> None:
-    """`write_whole` in UTF-8, which an HTML file must declare."""
-    declaration = '<meta charset="utf-8">\n' if Path(path).suffix.lower() == ".html" else ""
-    write_whole(path, (declaration + text).encode())
+def write_document(path: str | Path, **writers: Callable[[], str]) -> None:
+    """`write_whole` in UTF-8. The text comes from the writer that the file's suffix names."""
+    kind = Path(path).suffix.lower()[1:]
+    if kind not in writers:
+        raise ValueError(f"{path}: the file must end in one of .csv, .md, .tex, .html")
+    declaration = '<meta charset="utf-8">\n' if kind == "html" else ""
+    write_whole(path, (declaration + writers[kind]()).encode())

@@ -6,25 +6,19 @@ table continues on further pages.
 
 import textwrap
 import unicodedata
-from collections.abc import Iterator
 
-Cell = list[str]
-"""The lines of one cell."""
-Row = list[Cell]
+Row = list[list[str]]
+"""For each cell, its lines."""
 
-PAGE_WIDTH = 32.5
-"""The text's width in ems, at the narrowest of the class's three font sizes."""
+PAGE_WIDTH = 62
+"""The digits that fit across a page, in the largest of the class's three font sizes."""
+SMALL_PAGE_WIDTH = 74
+"""And in the smaller font."""
 PAGE_LINES = 34
 """Lines of a table on one page, with room for its caption."""
 
-_FONT_SCALES = {r"\small": 0.93, r"\footnotesize": 0.85}
-_LONGEST_LINE = 30  # characters, in a wrapped cell
-_CHARACTER_WIDTHS = {
-    **dict.fromkeys("il.,:;'![]", 0.28),
-    **dict.fromkeys("fjrst ()-_", 0.39),
-    **dict.fromkeys("0123456789", 0.5),
-    **dict.fromkeys("mwMW%@&#", 1.0),
-}
+_SMALL = [r"\footnotesize", r"\setlength{\tabcolsep}{0.4em}"]
+_LONGEST_LINE = 30  # digits, in a wrapped cell
 
 _ESCAPES = {
     **{sign: f"\\{sign}" for sign in "&%$#_{}"},
@@ -45,46 +39,33 @@ _ACCENTS = dict(
 )
 
 
-def floats(pages: list[list[str]], caption: str) -> str:
-    """Each of the `pages` of `layout` as a ``table``. They share one caption and one number."""
-    tables = []
+def floats(parts: list[str], caption: str) -> str:
+    """Each of the `parts` of `layout` as a ``table``. They share one caption and one number."""
+    lines = []
     title = [rf"\caption{{{_breakable(caption)}}}"]
-    for page in pages:
-        lines = [r"\begin{table}", r"\centering", *title, r"\smallskip", *page, r"\end{table}", ""]
-        tables.append("\n".join(lines))
+    for count, part in enumerate(parts, 1):
+        lines += [r"\begin{table}", r"\centering", *title, r"\smallskip", part, r"\end{table}"]
         title = [r"\addtocounter{table}{-1}", r"\caption[]{Continued.}"]
-    return "\\clearpage\n".join(tables)
+        if count % 15 == 0:  # LaTeX can keep only so many tables waiting for a place
+            lines.append(r"\clearpage")
+    return "\n".join([*lines, ""])
 
 
-def layout(rows: list[list[str]], left_aligned: list[bool], labels: int) -> list[list[str]]:
-    """Each page's lines. The head, `rows[0]`, and the first `labels` columns are in every panel."""
-    cells = [[[text] for text in row] for row in rows]
-    panels = [list(range(len(left_aligned)))]
-    style = []
-    if sum(_column_width(column) + 1.2 for column in zip(*cells)) > PAGE_WIDTH:  # 1.2 is padding
-        cells = _wrapped(rows)
-        for font, scale in _FONT_SCALES.items():
-            style = [font, r"\setlength{\tabcolsep}{0.4em}"]
-            widths = [scale * (_column_width(column) + 0.8) for column in zip(*cells)]
-            panels = _panels(widths, labels)
-            if len(panels) == 1:
-                break
+def layout(rows: list[list[str]], left_aligned: list[bool], labels: int) -> list[str]:
+    """The table in parts that fit a page. Each has the head and the first `labels` columns."""
+    cells, style = [[[text] for text in row] for row in rows], []
+    if sum(_column_widths(cells)) > PAGE_WIDTH:
+        cells, style = _wrapped(rows), _SMALL
+    head, *body = cells
+    tallest = max(len(cell) for row in body or cells for cell in row)
+    rows_per_page = max((PAGE_LINES - max(map(len, head))) // tallest, 1)
 
-    pages: list[list[str]] = []
-    free_lines = 0
-    for panel in panels:
-        head, *body = ([row[i] for i in panel] for row in cells)
-        alignments = ["l" if left_aligned[i] else "r" for i in panel]
-        for batch in _batches(body, PAGE_LINES - _height(head)):
-            lines = sum(map(_height, [head, *batch])) + 1
-            if lines > free_lines:
-                pages.append(list(style))
-                free_lines = PAGE_LINES + 1
-            else:
-                pages[-1].append(r"\par\medskip")
-            pages[-1] += _tabular(head, batch, alignments)
-            free_lines -= lines
-    return pages
+    parts = []
+    for panel in _panels(_column_widths(cells), labels):
+        sides = {i: "l" if left_aligned[i] else "r" for i in panel}
+        for start in range(0, len(body) or 1, rows_per_page):
+            parts.append("\n".join(style + _tabular(head, body[start:][:rows_per_page], sides)))
+    return parts
 
 
 def escaped(text: str) -> str:
@@ -116,71 +97,49 @@ def _breakable(caption: str) -> str:
     return " ".join(words)
 
 
-def _width(text: str) -> float:
-    """A generous estimate, in ems."""
-    return sum(
-        4.8 if "U+" in _character(c) else _CHARACTER_WIDTHS.get(c, 0.53 if c.islower() else 0.78)
-        for c in text
-    )
+def _width(text: str) -> int:
+    """In digits, roughly. A capital counts as two, and a character printed as a code as ten."""
+    return len(text) + sum(map(str.isupper, text)) + 9 * escaped(text).count("[U+")
 
 
-def _column_width(column: tuple[Cell, ...]) -> float:
-    return max(_width(line) for cell in column for line in cell)
+def _column_widths(cells: list[Row]) -> list[int]:
+    """With the space between the columns."""
+    return [2 + max(_width(line) for cell in column for line in cell) for column in zip(*cells)]
 
 
 def _wrapped(rows: list[list[str]]) -> list[Row]:
-    """A title is wrapped to its column's width, and any cell to half a page."""
+    """A title is wrapped to its column's length, and any cell to the longest line."""
 
-    def wrap(text: str, length: int) -> Cell:
-        if _width(text) > PAGE_WIDTH / 2:
-            length = min(length, int(PAGE_WIDTH / 2 * len(text) / _width(text)))
-        return textwrap.wrap(text, length) or [""]
+    def wrap(text: str, length: int = _LONGEST_LINE) -> list[str]:
+        fitting = _LONGEST_LINE * len(text) // max(_width(text), 1)
+        return textwrap.wrap(text, min(length, fitting)) if text.strip() else [""]
 
-    head, *body = rows
-    title_lengths = [
-        min(_LONGEST_LINE, max(8, *map(len, title.split()), *map(len, column)))
-        for title, *column in zip(*rows)
-    ]
-    wrapped_body = [[wrap(text, _LONGEST_LINE) for text in row] for row in body]
-    return [list(map(wrap, head, title_lengths)), *wrapped_body]
+    head = [wrap(title, max(8, *map(len, title.split() + column))) for title, *column in zip(*rows)]
+    return [head, *([*map(wrap, row)] for row in rows[1:])]
 
 
-def _panels(widths: list[float], labels: int) -> list[list[int]]:
+def _panels(widths: list[int], labels: int) -> list[list[int]]:
     """Groups of columns that each fit the page. Each repeats as many `labels` as leave room."""
-    while labels and sum(widths[:labels]) + max(widths[labels:], default=0) > PAGE_WIDTH:
+    while labels and sum(widths[:labels]) + max(widths[labels:], default=0) > SMALL_PAGE_WIDTH:
         labels -= 1
     panels = [list(range(labels))]
     for i in range(labels, len(widths)):
-        if sum(widths[j] for j in [*panels[-1], i]) > PAGE_WIDTH:
+        if sum(widths[j] for j in [*panels[-1], i]) > SMALL_PAGE_WIDTH:
             panels.append(list(range(labels)))
         panels[-1].append(i)
     return panels
 
 
-def _height(row: Row) -> int:
-    return max(map(len, row))
-
-
-def _batches(rows: list[Row], lines: int) -> Iterator[list[Row]]:
-    """The rows in order, in batches of at most so many `lines`."""
-    batch: list[Row] = []
-    for row in rows:
-        if batch and sum(map(_height, [*batch, row])) > lines:
-            yield batch
-            batch = []
-        batch.append(row)
-    yield batch
-
-
-def _tabular(head: Row, body: list[Row], alignments: list[str]) -> list[str]:
-    def stacked(cell: Cell, alignment: str, anchor: str) -> str:
-        text = r"\\".join(map(escaped, cell))
-        if len(cell) == 1:
-            return text
-        return rf"\begin{{tabular}}[{anchor}]{{@{{}}{alignment}@{{}}}}{text}\end{{tabular}}"
+def _tabular(head: Row, body: list[Row], sides: dict[int, str]) -> list[str]:
+    """The columns that have an entry in `sides`, which says how each is aligned."""
 
     def line(row: Row, anchor: str) -> str:
-        return " & ".join(stacked(*pair, anchor) for pair in zip(row, alignments)) + r" \\"
+        cells = []
+        for i, side in sides.items():
+            text = r"\\".join(map(escaped, row[i]))
+            stacked = rf"\begin{{tabular}}[{anchor}]{{@{{}}{side}@{{}}}}{text}\end{{tabular}}"
+            cells.append(stacked if len(row[i]) > 1 else text)
+        return " & ".join(cells) + r" \\"
 
     rows = [r"\hline", line(head, "b"), r"\hline", *(line(row, "t") for row in body), r"\hline"]
-    return [rf"\begin{{tabular}}{{{''.join(alignments)}}}", *rows, r"\end{tabular}"]
+    return [rf"\begin{{tabular}}{{{''.join(sides.values())}}}", *rows, r"\end{tabular}"]

@@ -1,7 +1,7 @@
 """Paragraphs, tables and notes, one after another: as text, HTML, Markdown or LaTeX."""
 
 import textwrap
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 from dataclasses import dataclass
 from pathlib import Path
 
@@ -12,6 +12,8 @@ from .tables import Table, latex_text, markdown_text, printable
 __all__ = ["Headline", "Page"]
 
 SUFFIXES = (".md", ".tex", ".html")
+
+_Writer = Callable[..., str]
 
 _ON_ONE_PAGE = "\\begin{minipage}{\\linewidth}\\raggedright\n%s\n\\end{minipage}"
 
@@ -33,53 +35,41 @@ class Page:
                 printable(text), 100, initial_indent=first, subsequent_indent=" " * len(first)
             )
 
-        blocks = [fill(b) if isinstance(b, str) else b.text() for b in self.blocks]
-        return "\n\n".join([*blocks, "\n".join(fill(note, "- ") for note in self.notes)]).strip()
+        notes = "\n".join(fill(note, "- ") for note in self.notes)
+        return "\n\n".join([*self._blocks(Table.text, fill, "%s"), notes]).strip()
 
     def html(self) -> str:
-        def shown(block: str | Table) -> str:
-            if isinstance(block, Table):
-                return block.html()
-            text = html_text(block)
-            return (
-                f"<p><strong>{text}</strong></p>"
-                if isinstance(block, Headline)
-                else f"<p>{text}</p>"
-            )
-
+        blocks = self._blocks(Table.html, html_text, "<p><strong>%s</strong></p>", "<p>%s</p>")
         notes = "".join(f"<li>{html_text(note)}</li>" for note in self.notes)
-        return "".join(map(shown, self.blocks)) + f"<ul>{notes}</ul>"
+        return "".join(blocks) + f"<ul>{notes}</ul>"
 
     def markdown(self) -> str:
-        def shown(block: str | Table) -> str:
-            if isinstance(block, Table):
-                return block.markdown()
-            text = markdown_text(block)
-            return f"**{text}**\n" if isinstance(block, Headline) else f"{text}\n"
-
         notes = "".join(f"- {markdown_text(note)}\n" for note in self.notes)
-        return "\n".join([*map(shown, self.blocks), notes])
+        return "\n".join([*self._blocks(Table.markdown, markdown_text, "**%s**\n", "%s\n"), notes])
 
     def latex(self) -> str:
         r"""For ``\input`` in an ``article``. It needs no package, and nothing floats."""
 
-        def shown(block: str | Table) -> str:
-            if isinstance(block, Table):
-                first, end, rest = block.latex(floating=False).partition(r"\end{center}")
-                return _ON_ONE_PAGE % f"{latex_text(block.caption)}\n{first}{end}" + rest
-            text = latex_text(block)
-            return rf"\textbf{{{text}}}" if isinstance(block, Headline) else text
+        def under_its_caption(table: Table) -> str:
+            first, end, rest = table.latex(floating=False).partition(r"\end{center}")
+            return _ON_ONE_PAGE % f"{latex_text(table.caption)}\n{first}{end}" + rest
 
-        body = "\n\n\\medskip\n".join(map(shown, [*self.blocks, *self.notes]))
+        blocks = self._blocks(under_its_caption, latex_text, r"\textbf{%s}")
+        body = "\n\n\\medskip\n".join([*blocks, *map(latex_text, self.notes)])
         return f"\\begin{{flushleft}}\n{body}\n\\end{{flushleft}}\n"
 
     def save(self, path: str | Path) -> None:
         """Write the page, whole or not at all, in the format that the file's suffix names."""
-        suffix = Path(path).suffix.lower()
-        if suffix not in SUFFIXES:
-            raise ValueError(f"{path}: the file must end in one of .csv, {', '.join(SUFFIXES)}")
-        text = {".md": self.markdown, ".tex": self.latex, ".html": self.html}[suffix]()
-        write_document(path, text)
+        write_document(path, md=self.markdown, tex=self.latex, html=self.html)
+
+    def _blocks(self, table: _Writer, escape: _Writer, bold: str, plain: str = "%s") -> list[str]:
+        """The blocks in one format. `bold` and `plain` are its patterns for a paragraph."""
+        return [
+            table(block)
+            if isinstance(block, Table)
+            else (bold if isinstance(block, Headline) else plain) % escape(block)
+            for block in self.blocks
+        ]
 
     __repr__ = text
     _repr_html_ = html

@@ -74,10 +74,10 @@ class Table:
         else:  # the columns before the first that holds decimals
             decimals = [any(isinstance(v, float) for v in values) for _, values in self._columns()]
             labels = decimals.index(True) if any(decimals) else 1
-        pages = latex.layout(self._cells(printable), self._left_aligned(), labels)
+        parts = latex.layout(self._cells(printable), self._left_aligned(), labels)
         if floating:
-            return latex.floats(pages, printable(self.caption))
-        return "\n".join("\n".join([r"\begin{center}", *page, r"\end{center}"]) for page in pages)
+            return latex.floats(parts, printable(self.caption))
+        return "\n".join(f"\\begin{{center}}\n{part}\n\\end{{center}}" for part in parts)
 
     def csv(self) -> str:
         """Without the caption. A label that a spreadsheet would run gets an apostrophe first."""
@@ -87,11 +87,7 @@ class Table:
 
     def save(self, path: str | Path) -> None:
         """Write the table, whole or not at all, in the format that the file's suffix names."""
-        formats = {".csv": self.csv, ".md": self.markdown, ".tex": self.latex, ".html": self.html}
-        suffix = Path(path).suffix.lower()
-        if suffix not in formats:
-            raise ValueError(f"{path}: a table's file must end in one of {', '.join(formats)}")
-        write_document(path, formats[suffix]())
+        write_document(path, csv=self.csv, md=self.markdown, tex=self.latex, html=self.html)
 
     __repr__ = text
     _repr_html_ = html
