@@ -21,7 +21,7 @@ from helpers import (
     posterior,
     response,
 )
-from helpers.methods import sampling
+from helpers.methods import action_sampling, payoff_sampling, sampling
 
 from .common import BOUNDS, GAME, PLAY, quick, random_case, seeds, settings_for, shapes
 
@@ -80,13 +80,16 @@ def test_responses_equal_the_brute_force(seed, shape):
 @pytest.mark.parametrize("shape", [(2, 2), (3, 3), (5, 2)], ids=str)
 @pytest.mark.parametrize("method", ["ase", "pse"])
 def test_tabulated_responses_equal_the_curves(monkeypatch, method, shape):
-    monkeypatch.setattr(sampling, "_TABLE_NUMBERS", 3000)  # so that the batch is cut up
+    monkeypatch.setattr(sampling, "_CACHE_NUMBERS", 3000)  # so that the batch is cut up
     rng = np.random.default_rng(0)
     payoffs = rng.integers(0, 4, (200, *shape)) / 10
     others = rng.multinomial(4, np.full(shape[1], 1 / shape[1]), 200) / 4  # some are never played
     tabulated = METHODS[method].response(payoffs, others, 4)
-    monkeypatch.setattr(sampling, "_FEW_SAMPLES", 0)
+    monkeypatch.setattr(sampling, "_FEW_SAMPLES", 0)  # so that like profiles are merged
     np.testing.assert_allclose(tabulated, METHODS[method].response(payoffs, others, 4), atol=1e-14)
+    model = action_sampling if method == "ase" else payoff_sampling
+    first, *rest = (curve(payoffs[:, 0, 0]) for curve in model.curves(payoffs, others, 4, 1e-12))
+    np.testing.assert_allclose(tabulated.T, [first, *np.negative(rest)], atol=1e-14)
 
 
 def test_a_batch_of_mixed_games_equals_single_estimates(monkeypatch):

@@ -16,8 +16,15 @@ from .inversion import Curve
 from .problem import Problem
 
 
+def samples(payoffs: Array, others: Array, n: int) -> tuple[Array, Array]:
+    """The samples' chances, and each action's sums. All actions meet the same samples."""
+    payoffs, others = sampling.merge(payoffs, others, n)
+    sampling.check_size(others.shape[1], payoffs.shape[1], n)
+    return sampling.sample_sums(payoffs, others, n)
+
+
 def curves(payoffs: Array, others: Array, n: int, tie: Array) -> Iterator[Curve]:
-    """Each action's share against the payoff `x` in cell ``[0, 0]``.
+    """The `sampling.Curves`.
 
     In a sample that holds the cell's profile, action 0 draws level with the best of its rivals
     at one value of `x` and beats them beyond it. Tied actions share the sample equally.
@@ -38,11 +45,11 @@ def curves(payoffs: Array, others: Array, n: int, tie: Array) -> Iterator[Curve]
     yield lambda x: np.einsum("sb,...sb->...b", gains, x[..., None, :] > edges)
     for leads in leading:
         losses = np.concatenate([leads * level / leaders, leads * level])
-        yield partial(_kept, losses, edges)
+        yield partial(_minus_kept, losses, edges)
 
 
-def _kept(losses: Array, edges: Array, x: Array) -> Array:
-    return np.einsum("sb,...sb->...b", losses, ~(x[..., None, :] > edges))
+def _minus_kept(losses: Array, edges: Array, x: Array) -> Array:
+    return -np.einsum("sb,...sb->...b", losses, ~(x[..., None, :] > edges))
 
 
 def table(sums: Array, tie: Array) -> Callable[[Array], Array]:
@@ -57,4 +64,6 @@ def work(problem: Problem, n: int) -> float:
     return 3 * sampling.size(others.shape[1], problem.own.shape[1], n)
 
 
-METHOD = sampling.method("ase", "action sampling", 12, curves, table, work, one_sample=True)
+METHOD = sampling.method(
+    "ase", "action sampling", 12, samples, table, curves, work, one_sample=True
+)

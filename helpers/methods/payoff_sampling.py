@@ -5,12 +5,21 @@
 Here ``p[j]`` is the share of action `j`, and ``S[j]`` is the sum of its payoffs against `n` draws
 from the others' shares. Actions that tie share the chance equally.
 
-The actions' samples are independent, so the work is done on each action's own distribution
-of sums, and never on their product.
+The actions' samples are independent, so the work is done on each action's own distribution of
+sums, and never on their product. Rank all the sums, and let ``P[j, r]`` be the chance that action
+`j` draws a sum of rank `r`. To split a tie, every action also draws a ticket `z` from (0, 1), and
+the highest ticket wins. A sum of rank `r` with the ticket `z` beats action `k` with the chance
+
+    beaten[k, r] = sum(P[k, :r]) + z * P[k, r]
+
+The share of `j` is ``P[j, r]`` times the product of these over its rivals, summed over `r` and
+averaged over `z`. That is a polynomial in `z`, so Gauss-Legendre quadrature is exact.
 """
 
 from collections.abc import Callable, Iterator
 from functools import lru_cache, partial
+from itertools import chain
+from math import prod
 
 import numpy as np
 
@@ -18,31 +27,63 @@ from ..games.checks import Array
 from . import sampling
 from .inversion import Curve
 from .problem import Problem
+from .sampling import Sums
+
+
+def table(sums: Sums, tie: Array) -> Callable[[Array], Array]:
+    """The shares against the samples' chances. The ranks are found only once."""
+    action, rank = _ranks(sums, tie)
+
+    def shares(chance: Array) -> Array:
+        drawn = _by_rank(action, rank, chance)
+        return sum(weight * _wins(drawn, z).sum(axis=1) for z, weight in _tickets(len(sums)))
+
+    return shares
 
 
 def curves(payoffs: Array, others: Array, n: int, tie: Array) -> Iterator[Curve]:
-    """Each action's share against the payoff `x` in cell ``[0, 0]``."""
-    actions = payoffs.shape[1]
-    merged, profiles = _by_action(payoffs, others, n)
-    sampling.check_size(profiles, actions, n)
-    (chance, (draws, known)), *rest = (sampling.sample_sums(*own, n) for own in merged)
+    """The `sampling.Curves`. They follow what action 0 takes from its rivals as `x` rises."""
+    (chance, *rivals_chances), (draws, known, *rivals_sums) = _draw(payoffs, others, n)
 
-    # Every sum that a rival may reach, in order, and the chance that it leads the rivals there.
-    rivals = [_Sums(sums[0], own) for own, sums in rest]
-    alone, shared = np.concatenate([_leads(own, rivals, tie) for own in rivals], axis=1)
-    owner = np.repeat(np.arange(1, actions), [len(own.values) for own in rivals])
-    leaders = _Sums(np.concatenate([own.values for own in rivals]), alone)
-    alone, shared, owner = leaders.weights, leaders.arrange(shared), owner[leaders.order]
+    # 1. The rivals' sums do not depend on x. Find `P` for them, and the sum at each rank.
+    rival, rank = _ranks(rivals_sums, tie)
+    drawn = _by_rank(rival, rank, np.concatenate(rivals_chances)[:, None])[:, :, 0]
+    batch = np.arange(len(payoffs))
+    levels = np.full(drawn.shape[1:], np.inf)
+    levels[rank, batch] = np.concatenate(rivals_sums)
 
-    def share(if_behind: Array, if_level: Array, x: Array) -> Array:
+    # 2. Find the chance that a rival leads the other rivals at each rank. Action 0 takes a part
+    #    of it by drawing level, when its ticket is the higher, and the rest by getting ahead.
+    when_level, when_ahead = np.zeros((2, *drawn.shape))
+    for z, weight in _tickets(payoffs.shape[1]):
+        leads = weight * _wins(drawn, z)
+        when_level += (1 - z) * leads
+        when_ahead += z * leads
+
+    # 3. For each of action 0's sums, add up what it takes at the ranks that it reaches or passes.
+    def taken(up_to_level: Array, up_to_ahead: Array, x: Array) -> Array:
         own = known + draws * x[..., None, :]
-        value = leaders.read(if_behind, own - tie) + leaders.read(if_level, own + tie)
-        return np.einsum("sb,...sb->...b", chance, value)
+        takes = _read(up_to_level, levels, own + tie) + _read(up_to_ahead, levels, own - tie)
+        return np.einsum("sb,...sb->...b", chance, takes)
 
-    yield partial(share, _running(shared), _running(alone - shared))
-    for action in range(1, actions):
-        tied, ahead = (owner == action) * shared, (owner == action) * (alone - shared)
-        yield partial(share, _remaining(tied), _remaining(ahead))
+    yield partial(taken, _running(when_level.sum(axis=0)), _running(when_ahead.sum(axis=0)))
+    for level, ahead in zip(when_level, when_ahead):
+        largest_share = (level + ahead).sum(axis=0)
+        yield partial(taken, _running(level) - largest_share, _running(ahead))
+
+
+def samples(payoffs: Array, others: Array, n: int) -> tuple[Array, Sums]:
+    """The chances of all the actions' samples, end to end, and each action's sums."""
+    chances, (draws, known, *rivals_sums) = _draw(payoffs, others, n)
+    return np.concatenate(chances), [known + draws * payoffs[:, 0, 0], *rivals_sums]
+
+
+def _draw(payoffs: Array, others: Array, n: int) -> tuple[Sums, Sums]:
+    """The chances of each action's own samples, and the sums of each row of `sampling.marked`."""
+    merged, profiles = _by_action(payoffs, others, n)
+    sampling.check_size(profiles, len(merged), n)
+    chances, sums = zip(*(sampling.sample_sums(*own, n) for own in merged))
+    return chances, list(chain(*sums))
 
 
 def _by_action(payoffs: Array, others: Array, n: int) -> tuple[list[tuple[Array, Array]], int]:
@@ -52,111 +93,61 @@ def _by_action(payoffs: Array, others: Array, n: int) -> tuple[list[tuple[Array,
     return merged, max(chances.shape[1] for _, chances in merged)
 
 
-def table(sums: Array, tie: Array) -> Callable[[Array], Array]:
-    """The shares against the samples' chances, for payoffs whose `sums` are known.
+def _ranks(sums: Sums, tie: Array) -> tuple[Array, Array]:
+    """For all the sums end to end: the action, and the rank. Sums within `tie` have one rank.
 
-    Let ``P[j, r]`` be the chance that action `j` draws a sum of rank `r`. With the lottery of
-    `_leads`, a sum of that rank with the ticket `z` beats action `k` with the chance
-
-        beaten[k, r] = sum(P[k, :r]) + z * P[k, r]
-
-    The share of `j` is ``P[j, r]`` times the product of these over its rivals, summed over `r`
-    and averaged over `z`. The ranks do not depend on the chances, so they are found only once.
+    >>> action, rank = _ranks([np.array([[7.0], [2.0]]), np.array([[7.0], [5.0]])], 0)
+    >>> action, rank.ravel()
+    (array([0, 0, 1, 1]), array([2, 0, 2, 1]))
     """
-    actions, _, batch = sums.shape
-    rank = _ranks(sums.reshape(-1, batch), tie).reshape(sums.shape)
-    ranks = int(rank.max()) + 1
-    row_of_sum = np.arange(actions)[:, None, None] * ranks + rank  # the pair (j, r), as one number
-    tickets = list(zip(*_tickets((actions + 1) // 2)))
-
-    def shares(chance: Array) -> Array:
-        # P has one column for each probe of each game. Add each sample's chance to its entry.
-        columns = np.arange(chance[0].size).reshape(-1, batch)
-        entry = row_of_sum[:, :, None] * columns.size + columns
-        weights = np.tile(chance.ravel(), actions)
-        drawn = np.bincount(entry.ravel(), weights, actions * ranks * columns.size)
-        drawn = drawn.reshape(actions, ranks, -1)
-
-        at_most = drawn.cumsum(axis=1) + 1e-100  # never 0, so that it can be divided out
-        total = np.zeros((actions, columns.size))
-        for z, weight in tickets:
-            beaten = at_most - (1 - z) * drawn
-            # The product over an action's rivals is that over all actions, divided by its own part.
-            total += weight * np.einsum("jrb,rb->jb", drawn / beaten, beaten.prod(axis=0))
-        return total.reshape(actions, -1, batch)
-
-    return shares
-
-
-def _ranks(values: Array, tie: Array) -> Array:
-    """Each value's rank within its column, from 0. Values within `tie` have one rank.
-
-    >>> _ranks(np.array([[7.0], [2.0], [7.0], [5.0]]), 0).ravel()
-    array([2, 0, 2, 1])
-    """
-    order, column = values.argsort(axis=0), np.arange(values.shape[1])
-    rises = np.diff(values[order, column], axis=0) > tie
+    values = np.concatenate(sums)
+    order, batch = values.argsort(axis=0), np.arange(values.shape[1])
+    rises = np.diff(values[order, batch], axis=0) > tie
     rank = np.zeros(values.shape, dtype=int)
-    rank[order[1:], column] = rises.cumsum(axis=0)
-    return rank
+    rank[order[1:], batch] = rises.cumsum(axis=0)
+    return np.arange(len(sums)).repeat(list(map(len, sums))), rank
 
 
-class _Sums:
-    """Sums ``[sample, batch]`` with their weights, sorted within each batch entry."""
+def _by_rank(action: Array, rank: Array, chance: Array) -> Array:
+    """`P`, as ``[action, rank, probe, batch]``, from ``chance[sample, probe, batch]``.
 
-    def __init__(self, values: Array, weights: Array) -> None:
-        self.order = values.argsort(axis=0)
-        self._batch = np.arange(values.shape[1])
-        self.values, self.weights = self.arrange(values), self.arrange(weights)
-
-    def arrange(self, array: Array) -> Array:
-        return array[self.order, self._batch]
-
-    def read(self, table: Array, keys: Array) -> Array:
-        """``table[i, batch]``, where `i` is the number of sums below each key."""
-        if len(self.values) < 32:  # comparing all at once beats a search for each batch entry
-            below = self.values[:, None] < keys[..., None, :, :]
-            rank = below.view(np.uint8).sum(axis=-3, dtype=np.uint8)
-        else:
-            rank = np.array(list(map(np.searchsorted, self.values.T, keys.T))).T
-        return table.take(rank * np.intp(len(self._batch)) + self._batch)
-
-
-def _leads(own: _Sums, rivals: list[_Sums], tie: Array) -> Array:
-    """For each of a rival's sums, the chance that it is drawn and then chosen.
-
-    The first result holds with action 0 behind, the second with action 0 level. A tie is split
-    by a lottery: each action draws a ticket from (0, 1) and the highest wins. Given the own
-    ticket `z`, the others are beaten independently, and the chance is a polynomial in `z` that
-    Gauss-Legendre quadrature integrates exactly.
+    If all actions have the same samples, their chances need only be given once.
     """
-    z, weights = _tickets(len(rivals) // 2 + 1)
-    wins = weights * own.weights
-    for other in rivals:
-        if other is not own:
-            below = _running(other.weights)
-            lower, at_most = (
-                other.read(below, own.values - tie),
-                other.read(below, own.values + tie),
-            )
-            wins = wins * ((1 - z) * lower + z * at_most)
-    return np.stack([wins.sum(axis=0), (z * wins).sum(axis=0)])
+    shape = action[-1] + 1, rank.max() + 1, *chance.shape[1:]
+    row = action[:, None] * shape[1] + rank
+    column = np.arange(chance[0].size).reshape(shape[2:])
+    entry = (row[:, None] * column.size + column).ravel()
+    return np.bincount(entry, np.resize(chance, entry.size), prod(shape)).reshape(shape)
+
+
+def _wins(drawn: Array, z: float) -> Array:
+    """The chance that an action draws a rank, and beats all the others with the ticket `z`."""
+    beaten = drawn.cumsum(axis=1) + 1e-100  # never 0, so that an action's own can be divided out
+    beaten -= (1 - z) * drawn
+    return drawn / beaten * beaten.prod(axis=0)
 
 
 @lru_cache
-def _tickets(count: int) -> tuple[Array, Array]:
-    nodes, weights = np.polynomial.legendre.leggauss(count)
-    return (nodes[:, None, None] + 1) / 2, weights[:, None, None] / 2
+def _tickets(actions: int) -> list[tuple[float, float]]:
+    """The tickets and their weights: enough of them for an exact average."""
+    nodes, weights = np.polynomial.legendre.leggauss((actions + 1) // 2)
+    return list(zip((nodes + 1) / 2, weights / 2))
+
+
+def _read(totals: Array, levels: Array, keys: Array) -> Array:
+    """``totals[i, batch]``, where `i` is the number of the game's `levels` below each key."""
+    if len(levels) < 32:  # comparing all at once beats a search for each game
+        below = levels[:, None] < keys[..., None, :, :]
+        count = below.view(np.uint8).sum(axis=-3, dtype=np.uint8)
+    else:
+        count = np.array(list(map(np.searchsorted, levels.T, keys.T))).T
+    games = levels.shape[1]
+    return totals.take(count * np.intp(games) + np.arange(games))
 
 
 def _running(weights: Array) -> Array:
     """Row `i` is the sum of the first `i` rows."""
     return np.concatenate([np.zeros_like(weights[:1]), weights.cumsum(axis=0)])
-
-
-def _remaining(weights: Array) -> Array:
-    """Row `i` is the sum of all but the first `i` rows."""
-    return np.ascontiguousarray(_running(weights[::-1])[::-1])
 
 
 def work(problem: Problem, n: int) -> float:
@@ -165,4 +156,6 @@ def work(problem: Problem, n: int) -> float:
     return 20 * sampling.size(profiles, problem.own.shape[1], n)
 
 
-METHOD = sampling.method("pse", "payoff sampling", 6, curves, table, work, one_sample=False)
+METHOD = sampling.method(
+    "pse", "payoff sampling", 6, samples, table, curves, work, one_sample=False
+)

@@ -1,15 +1,16 @@
 """What action sampling and payoff sampling share: the samples, the ties and the inverse.
 
-Each model supplies `Curves`: every action's share as a step function of the payoff in cell
-``[0, 0]``. Its response is those curves read at the real payoff; its estimate is their inverse.
-It also supplies a `Table`, which gives the same response faster where the samples are few.
+Each model supplies its `Samples` and a `Table`, which together give its response. It also supplies
+`Curves`: the shares as step functions of the payoff `x` in cell ``[0, 0]``. Its estimate is their
+inverse.
 """
 
 from bisect import bisect
-from collections.abc import Callable, Iterator
+from collections.abc import Callable, Iterator, Sequence
 from functools import lru_cache, partial
 from itertools import chain, combinations
 from math import comb
+from typing import Any
 
 import numpy as np
 from scipy.special import gammaln
@@ -22,11 +23,18 @@ from .objectives import View, advantages, least_squares_of_shares
 from .problem import Estimates, Problem, mean_where, slices
 from .responders import Responder, repeating
 
-Curves = Callable[[Array, Array, int, Array], Iterator[Curve]]
-"""From payoffs, the others' shares, `n` and the tolerance of a tie to one curve an action."""
+Sums = Sequence[Array]
+"""For each action, its sum in every sample: ``[sample, batch]``."""
 
-Table = Callable[[Array, Array], Callable[[Array], Array]]
-"""From all samples' sums, ``[action, sample, batch]``, and the tolerance of a tie to a function:
+Samples = Callable[[Array, Array, int], tuple[Array, Any]]
+"""From payoffs, the others' shares and `n` to the samples' chances and their `Sums`."""
+
+Curves = Callable[[Array, Array, int, Array], Iterator[Curve]]
+"""From the same and the tolerance of a tie to curves that rise with `x`: action 0's share, and
+then minus each other action's share."""
+
+Table = Callable[[Any, Array], Callable[[Array], Array]]
+"""From the `Sums` and the tolerance of a tie to a function:
 from the samples' chances, ``[sample, probe, batch]``, to shares, ``[action, probe, batch]``."""
 
 TIE = 1e-12
@@ -37,6 +45,7 @@ MOST_NUMBERS = 30_000_000
 
 _BATCH_NUMBERS = 1_000_000
 _TABLE_NUMBERS = 200_000
+_CACHE_NUMBERS = 25_000  # where the samples are few, a batch should fit the processor's cache
 _FEW_SAMPLES = 100
 
 
@@ -44,20 +53,21 @@ def method(
     name: str,
     title: str,
     n: int,
-    curves: Curves,
+    samples: Samples,
     table: Table,
+    curves: Curves,
     work: Callable[..., float],
     one_sample: bool,
 ) -> Method:
     """A sampling model. If `one_sample`, all of a player's actions are judged on the same draws."""
-    respond = partial(response, curves, table=table, one_sample=one_sample)
+    respond = partial(response, samples, table)
     smooth = partial(equations, one_sample)
     return Method(
         name=name,
         title=title,
         defaults={"n": n},
         response=respond,
-        responder=partial(responder, curves, table),
+        responder=partial(responder, samples, table),
         invert=partial(invert, curves),
         objective=least_squares_of_shares(respond, equations=smooth, is_step_function=True),
         work=work,
@@ -76,11 +86,11 @@ def equations(one_sample: bool, view: View, n: float) -> Array:
     return np.arctan2(advantages(view), standard_error + 1e-100)  # finite without any noise
 
 
-def responder(curves: Curves, table: Table, payoffs: Array, n: int) -> Responder:
+def responder(samples: Samples, table: Table, payoffs: Array, n: int) -> Responder:
     """`response` for these payoffs. If they fit, the samples are compared once and for all."""
     batch, actions, profiles = payoffs.shape
     if batch * count_samples(profiles, n) * actions**2 > _TABLE_NUMBERS:
-        return repeating(partial(response, curves), payoffs, n=n)
+        return repeating(partial(response, samples, table), payoffs, n=n)
     counts, log_orderings = cached_samples(profiles, n)
     columns = np.ascontiguousarray(payoffs.transpose(1, 2, 0))
     shares = table(counts @ columns, _tie(abs(columns).max(axis=(0, 1)), n))
@@ -92,54 +102,28 @@ def responder(curves: Curves, table: Table, payoffs: Array, n: int) -> Responder
     return respond
 
 
-def response(
-    curves: Curves,
-    payoffs: Array,
-    others: Array,
-    n: int,
-    table: Table | None = None,
-    one_sample: bool = False,
-) -> Array:
-    """``[batch, own action]``: the chance that each action looks best in a sample.
-
-    If all actions are judged on `one_sample`, the `table` is the faster way at any size.
-    """
-    batch, actions, profiles = payoffs.shape
-    samples = count_samples(profiles, n)
-    if table and samples <= _FEW_SAMPLES:
-        runs = slices(batch, samples * actions**2, _TABLE_NUMBERS // 8)  # fits the cache
-        return np.concatenate(
-            [responder(curves, table, payoffs[rows], n)(others[None, rows])[0] for rows in runs]
-        )
+def response(samples: Samples, table: Table, payoffs: Array, others: Array, n: int) -> Array:
+    """``[batch, own action]``: the chance that each action looks best in a sample."""
     tie = _tie(abs(payoffs).max(axis=(1, 2)), n)
-
-    def shares(rows: slice) -> Array:
-        if table and one_sample:
-            merged, chances = merge(payoffs[rows], others[rows], n)
-            check_size(chances.shape[1], actions, n)
-            chance, sums = sample_sums(merged, chances, n)
-            return table(sums, tie[rows])(chance[:, None])[:, 0].T
-        x = payoffs[rows, 0, 0]
-        return np.stack(
-            [curve(x) for curve in curves(payoffs[rows], others[rows], n, tie[rows])], 1
-        )
-
-    return np.concatenate([shares(rows) for rows in _batches(payoffs, others, n)])
+    shares = np.empty(payoffs.shape[:2])
+    few = count_samples(payoffs.shape[2], n) <= _FEW_SAMPLES
+    for rows in _batches(payoffs, others, n, _CACHE_NUMBERS if few else _BATCH_NUMBERS):
+        chance, sums = samples(payoffs[rows], others[rows], n)
+        shares[rows] = table(sums, tie[rows])(chance[:, None])[:, 0].T
+    return shares
 
 
 def invert(curves: Curves, problem: Problem, n: int) -> Estimates:
     """The mean of the estimates from each action's equation but the last, flat ones left out."""
-    batches = _batches(problem.payoffs, problem.others, n)
+    batches = _batches(problem.payoffs, problem.others, n, _BATCH_NUMBERS)
     return Estimates.concatenate([_invert(curves, problem[rows], n) for rows in batches])
 
 
 def _invert(curves: Curves, problem: Problem, n: int) -> Estimates:
     shares = curves(problem.payoffs, problem.others, n, _tie(problem.reach(), n))
     few = len(problem) * count_samples(problem.others.shape[1], n) <= _FEW_SAMPLES
-    search = partial(nearest, problem=problem, bits=6 if few else 1)
-    found = [search(next(shares), problem.own[:, 0])]
-    for action in range(1, problem.own.shape[1] - 1):
-        found.append(search(_negated(next(shares)), -problem.own[:, action]))
+    targets = [problem.own[:, 0], *-problem.own.T[1:-1]]
+    found = [nearest(next(shares), target, problem, bits=6 if few else 1) for target in targets]
     low, high, below, above, flat = (np.array(column).T for column in zip(*found))
 
     parts = np.full(problem.own.shape, np.nan)
@@ -147,10 +131,6 @@ def _invert(curves: Curves, problem: Problem, n: int) -> Estimates:
     beyond = ((below | above) & ~flat).any(axis=1)
     fit = Estimates.between(mean_where(low, ~flat), mean_where(high, ~flat), beyond, parts)
     return fit.unless(np.all(flat, axis=1))
-
-
-def _negated(curve: Curve) -> Curve:
-    return lambda x: -curve(x)
 
 
 def _tie(reach: Array, n: int) -> Array:
@@ -232,10 +212,8 @@ def _chances(counts: Array, log_orderings: Array, others: Array) -> Array:
 def _samples(profiles: int, n: int) -> tuple[Array, Array]:
     """Each sample's count of every profile, and the log of its multinomial coefficient."""
     samples = count_samples(profiles, n)
-    if profiles == 1:
-        return np.full((1, 1), float(n)), np.zeros(1)
     bars = chain.from_iterable(combinations(range(n + profiles - 1), profiles - 1))
-    edges = np.fromiter(bars, np.int32, samples * (profiles - 1)).reshape(samples, -1)
+    edges = np.fromiter(bars, np.int32, samples * (profiles - 1)).reshape(samples, profiles - 1)
     counts = np.diff(edges, prepend=np.int32(-1), append=np.int32(n + profiles - 1)) - 1.0
     return frozen(counts), frozen(gammaln(n + 1) - gammaln(counts + 1).sum(axis=1))
 
@@ -243,9 +221,9 @@ def _samples(profiles: int, n: int) -> tuple[Array, Array]:
 cached_samples = lru_cache(maxsize=16)(_samples)
 
 
-def _batches(payoffs: Array, others: Array, n: int) -> list[slice]:
-    """Runs of rows whose samples fit in memory together."""
+def _batches(payoffs: Array, others: Array, n: int, budget: int) -> list[slice]:
+    """Runs of rows whose samples take at most `budget` numbers together."""
     rows, actions, profiles = payoffs.shape
-    if rows * count_samples(profiles, n) * actions**2 > _BATCH_NUMBERS:
+    if rows * count_samples(profiles, n) * actions**2 > budget:
         profiles = merge(marked(payoffs), others, n)[1].shape[1]
-    return slices(rows, count_samples(profiles, n) * actions**2, _BATCH_NUMBERS)
+    return slices(rows, count_samples(profiles, n) * actions**2, budget)
