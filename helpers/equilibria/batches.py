@@ -145,8 +145,6 @@ class _Batch:
 
     def __getitem__(self, rows: slice | Array) -> "_Batch":
         """Some of the games, in their order."""
-        if len(self.views[0][rows]) == len(self):
-            return self  # with the responders that it has made
         settings = {
             k: v[rows] if isinstance(v, np.ndarray) else v for k, v in self.settings.items()
         }
@@ -182,9 +180,7 @@ class _Batch:
         if self.model.is_logit:
             candidates = solvers.logit(self.players, self.views, self.settings["lam"], start)
         else:
-            candidates = solvers.fixed_point(
-                self.players, lambda rows: self[rows].responders, len(self), start
-            )
+            candidates = solvers.fixed_point(self.players, self.responders, len(self), start)
         return self._verified(candidates)
 
     def _verified(self, candidates: Iterable[Array]) -> Array:

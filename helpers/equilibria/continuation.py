@@ -1,7 +1,6 @@
 """Follow curves of solutions by arc length: predict along the tangent, correct by Newton.
 
-A batch of curves moves in step, but each with its own step length, as it would alone. Those
-that have ended are set aside, so that one long curve does not cost the work of all.
+A batch of curves moves in step, but each with its own step length, as it would alone.
 """
 
 from collections.abc import Callable
@@ -14,14 +13,11 @@ from ..games.checks import Array, frozen
 System = Callable[[Array], Array]
 """From points ``[probe, batch, unknowns + 1]``, the parameter last, to their residuals."""
 
-Systems = Callable[[Array], System]
-"""From some rows of a batch to the system of those rows alone."""
-
 _DELTA = 1e-6
 _MOST_STEPS = 3000
 
 
-def follow(systems: Systems, start: Array, end: Array, shares: Callable[[Array], Array]) -> Array:
+def follow(system: System, start: Array, end: Array, shares: Callable[[Array], Array]) -> Array:
     """The point of each curve from ``(start, 0)`` at which its parameter first reaches `end`.
 
     A curve may turn back on the way. A step is halved if it bends sharply, moves `shares` far,
@@ -29,18 +25,14 @@ def follow(systems: Systems, start: Array, end: Array, shares: Callable[[Array],
     that survives the shortest step is a true fork, and the path goes straight through it.
     If a curve is lost, its last point is returned: the caller verifies it.
     """
-    rows, point = np.arange(len(end)), np.column_stack([start, np.zeros(len(end))])
-    system, last, upward = systems(rows), point.copy(), _upward(point[:1])
+    point = np.column_stack([start, np.zeros(len(end))])
+    upward = _upward(point)
     tangent, orientation = _tangent(_linearize(system, point, upward)[1])
     length = np.full(len(end), 0.3)
     for _ in range(_MOST_STEPS):
         going = (point[:, -1] < end) & (length >= 1e-10)
         if not going.any():
             break
-        if going.sum() <= len(rows) / 2:
-            state: tuple[Array, ...] = rows, point, tangent, orientation, length, end, going
-            rows, point, tangent, orientation, length, end, going = (a[going] for a in state)
-            system = systems(rows)
         landing = going & (point[:, -1] + length * tangent[:, -1] >= end)
         np.divide(end - point[:, -1], tangent[:, -1], out=length, where=landing)
         guess = point + length[:, None] * tangent
@@ -62,14 +54,13 @@ def follow(systems: Systems, start: Array, end: Array, shares: Callable[[Array],
         np.copyto(tangent, direction, where=good[:, None])
         np.copyto(orientation, sign, where=good)
         length *= np.where(good, 0.8 / np.maximum(strain, 0.25), 0.5)
-        last[rows] = point
-    return last
+    return point
 
 
-def settle(systems: Systems, start: Array, end: Array) -> Array:
+def settle(system: System, start: Array, end: Array) -> Array:
     """The point that Newton's method reaches from ``(start, end)``; ``nan`` if there is none."""
     point = np.column_stack([start, end])
-    system, going = systems(np.arange(len(end))), np.ones(len(end), dtype=bool)
+    going = np.ones(len(end), dtype=bool)
     found, _, converged = _correct(system, point, _upward(point), 1e-9, going, np.inf)
     return np.where(converged[:, None], found, np.nan)
 

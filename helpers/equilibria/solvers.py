@@ -4,7 +4,7 @@ Paths are followed in scores, whose softmax is the shares, so they never leave t
 Given a `start`, a solver skips its path, and tries only Newton's method from there.
 """
 
-from collections.abc import Callable, Iterator, Sequence
+from collections.abc import Iterator, Sequence
 from functools import partial
 
 import numpy as np
@@ -13,7 +13,7 @@ from scipy.optimize import least_squares
 from ..games.checks import Array
 from ..games.views import expected
 from ..methods.responders import Responder
-from .continuation import System, Systems, follow, settle
+from .continuation import System, follow, settle
 from .lemke_howson import lemke_howson
 from .players import Players
 
@@ -27,19 +27,16 @@ def logit(
     span = np.max([spans(view) for view in views], axis=0)
     views = [scaled(view, span) for view in views]
 
-    def system(views: Sequence[Array], points: Array) -> Array:
+    def system(points: Array) -> Array:
         gain = _advantage(players, views, players.shares(points))
         return points[..., :-1] - points[..., -1:] * gain
 
-    def systems(rows: Array) -> System:
-        return partial(system, [view[rows] for view in views])
-
-    yield _reach(players, systems, np.zeros(players.sizes.sum()), lam * span, start)
+    yield _reach(players, system, np.zeros(players.sizes.sum()), lam * span, start)
 
 
 def fixed_point(
     players: Players,
-    responders_of: Callable[[Array], Sequence[Responder]],
+    responders: Sequence[Responder],
     batch: int,
     start: Array | None = None,
 ) -> Iterator[Array]:
@@ -49,17 +46,14 @@ def fixed_point(
     noise is each player's own, so it is not tried where one role stands for all.
     """
 
-    def system(noise: Array, responders: Sequence[Responder], points: Array) -> Array:
+    def system(noise: Array, points: Array) -> Array:
         weight = np.exp(-points[..., -1:])
         reply = players.apply(responders, players.shares(points))
         return points[..., :-1] - _log(weight * noise + (1 - weight) * reply)
 
-    def systems(noise: Array, rows: Array) -> System:
-        return partial(system, noise, responders_of(rows))
-
     def reach(weights: Array) -> Iterator[Array]:
         noise, end = players.normalize(weights), np.full(batch, 27.0)  # exp(-27) is 2e-12
-        profile = _reach(players, partial(systems, noise), np.log(noise), end, start)
+        profile = _reach(players, partial(system, noise), np.log(noise), end, start)
         yield players.normalize(np.where(profile < 1e-10, 0, profile))
         yield profile
 
@@ -134,12 +128,12 @@ def scaled(view: Array, span: Array) -> Array:
 
 
 def _reach(
-    players: Players, systems: Systems, origin: Array, end: Array, start: Array | None
+    players: Players, system: System, origin: Array, end: Array, start: Array | None
 ) -> Array:
     """The profiles at `end`: by the path from `origin`, or else close to `start`."""
     if start is None:
-        return players.shares(follow(systems, np.tile(origin, (len(end), 1)), end, players.shares))
-    profile = players.shares(settle(systems, _log(start), end))
+        return players.shares(follow(system, np.tile(origin, (len(end), 1)), end, players.shares))
+    profile = players.shares(settle(system, _log(start), end))
     return np.where(abs(profile - start).max(axis=1, keepdims=True) < 0.15, profile, np.nan)
 
 
