@@ -8,7 +8,7 @@ from ..methods import METHODS, lookup
 from ..output.pages import Page
 from ..output.tables import Table
 from ..studies import compare, trials
-from ..studies.recipe import Selection
+from ..studies.recipe import held_out
 from ..version import __version__
 from . import options
 from .options import SEVERAL, notice
@@ -39,7 +39,7 @@ def add_options(parser: argparse.ArgumentParser) -> None:
     )
     add("--methods", metavar="METHOD", help=f"some of {', '.join(_METHODS)}", **SEVERAL)
     add("--measure", choices=compare.MEASURES, default="rmse", help="shown by experiment")
-    add("--shipped", action="store_true", help="auto as shipped: quick, but not out of sample")
+    add("--shipped", action="store_true", help="auto as shipped, which is not out of sample")
     options.add_output(parser)
     add("--plot", type=Path, metavar="FILE", help="draw claimed against real coverage")
 
@@ -75,8 +75,7 @@ def run(args: argparse.Namespace) -> None:
             title += " auto is as shipped, fitted to these experiments."
         else:
             title += " auto is out of sample."
-            notice("Choosing auto's recipe once for each experiment, without that experiment.")
-            recipes = Selection().held_out()
+            recipes = held_out()
 
     if LARGE in kinds:
         title += (
