@@ -162,16 +162,14 @@ def test_a_game_that_fails_leaves_the_others_alone():
     np.testing.assert_allclose(found[1], np.concatenate(equilibrium(GAME, "qre")))
 
 
-def test_curves_that_have_ended_are_set_aside():
-    slopes, ends, sizes = np.arange(1, 9.0)[:, None], np.array([0.1] * 7 + [5]), []
+def test_a_curve_that_has_ended_stays_there_while_the_others_go_on():
+    slopes, ends = np.arange(1, 9.0)[:, None], np.array([0.1] * 7 + [5])
 
-    def systems(rows):
-        sizes.append(len(rows))
-        return lambda points: points[..., :1] - slopes[rows] * points[..., 1:]
+    def system(points):
+        return points[..., :1] - slopes * points[..., 1:]
 
-    found = continuation.follow(systems, np.zeros((8, 1)), ends, np.tanh)
+    found = continuation.follow(system, np.zeros((8, 1)), ends, np.tanh)
     np.testing.assert_allclose(found, np.column_stack([slopes[:, 0] * ends, ends]))
-    assert (sizes[0], sizes[-1]) == (8, 1)
 
 
 def test_a_new_model_needs_only_its_response(monkeypatch):
