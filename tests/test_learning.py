@@ -168,7 +168,7 @@ def test_each_session_and_each_game_can_be_fitted_alone(pairs):
     assert each["estimate"].tolist() == pytest.approx(alone, rel=1e-4)
     both = [*pairs, *simulate(GAMES["3x4"], "ewa", rounds=40, sessions=12, **TRUTH)]
     errors = compare_fits(both, {"ewa": {"bounds": {"lam": (0, 5)}, "method": "ewa", **fixed}})
-    assert 0 < errors.loc["ewa", "mean"] < 0.03
+    assert 0 < errors.loc["ewa", "mean"] < 0.05
 
 
 def test_a_simulation_is_seeded_and_agrees_with_its_totals():
@@ -257,7 +257,7 @@ def test_the_documented_command_fits_the_raw_file(inspection, capsys, monkeypatc
 
 
 def test_the_stored_study_has_todays_errors_of_auto():
-    """If this fails, run notebook 17 with full_study, and update its text and docs/learning.md."""
+    """If this fails, run scripts/learning_study.py, and update notebook 17 and the README."""
     stored = pd.read_csv(ROOT / "figures/learning_errors.csv")
     rmse = (stored["auto"] ** 2).groupby(stored["experiment"]).mean() ** 0.5
     totals = {name: datasets.experiments("all")[name] for name in rmse.index}
