@@ -5,7 +5,7 @@ from functools import partial
 import numpy as np
 import pytest
 
-from helpers import Session, Sessions, fit
+from helpers import Session, Sessions, fit, fit_each, simulate
 from helpers.inference.resampling import Design
 
 from . import designs
@@ -74,3 +74,36 @@ def test_a_session_may_miss_a_game(method):
     assert design_of(sessions).df == 5
     result = fit(sessions, {"prize": (-30, 40)}, method, lam=designs.PRECISION, resamples=20)
     assert result.low["prize"] < result.values["prize"] < result.high["prize"]
+
+
+@pytest.mark.parametrize(
+    ("bounds", "fixed"),
+    [({"prize": (-30, 40)}, {"lam": designs.PRECISION}), ({"lam": (0, 20)}, {"prize": 6})],
+)
+def test_the_standard_error_of_each_fit_is_the_spread_of_the_estimates(bounds, fixed):
+    game = designs.GAMES[0]
+    played = simulate(game.at(prize=6), "qre", 1000, 120, seed=0, lam=designs.PRECISION)
+    each = fit_each([Session(game, own.play) for own in played], bounds, "qre", **fixed)
+    assert each["std_error"].median() == pytest.approx(each["estimate"].std(), rel=0.15)
+
+
+def test_the_standard_error_of_each_fit_is_that_of_the_bootstrap_where_people_differ():
+    session = designs.same_people(np.random.default_rng(0))[:1]
+    for method, fixed in [("qre", {}), ("ewa", {"phi": 0.9, "delta": 1})]:
+        arguments = session, {"prize": (-30, 40)}, method
+        [error] = fit_each(*arguments, lam=0.5, **fixed)["std_error"]
+        assert error == pytest.approx(fit(*arguments, lam=0.5, **fixed).std_error["prize"], rel=0.2)
+
+
+@pytest.mark.parametrize(
+    ("play", "bounds", "method"),
+    [
+        ([[60, 40], [50, 50]], (-30, 40), "qr"),  # no likelihood
+        ([[0.6, 0.4], [0.5, 0.5]], (-30, 40), "qre"),  # no counts
+        ([[3, 2], [2, 3]], (-30, 40), "qre"),  # too few choices
+        ([[60, 40], [50, 50]], (0, 1), "qre"),  # at a bound
+    ],
+)
+def test_a_standard_error_that_would_mislead_is_left_out(play, bounds, method):
+    each = fit_each([Session(designs.GAMES[0], play)], {"prize": bounds}, method, lam=0.5)
+    assert each["std_error"].isna().all()

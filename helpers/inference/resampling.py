@@ -23,7 +23,7 @@ from ..games.checks import Array
 from ..games.game import Game
 from ..games.history import UNKNOWN, History
 from ..games.play import Play
-from ..games.sessions import Sessions
+from ..games.sessions import Session
 from ..output.findings import FEW_SESSIONS
 from .plays import Plays
 
@@ -43,7 +43,7 @@ Shares = tuple[list[Array], Array | None]
 class Units:
     """The parts of one game's play that the bootstrap treats as independent, and draws."""
 
-    sessions: Sessions
+    sessions: Sequence[Session]
     kind: str
     """``sessions``, ``fixed groups``, ``people`` or ``choices``."""
     strata: Array
@@ -177,7 +177,7 @@ class Design(dict[Game, Units]):
     """The `Units` of all the games of one fit."""
 
     @classmethod
-    def of(cls, by_game: Mapping[Game, Sessions]) -> "Design":
+    def of(cls, by_game: Mapping[Game, Sequence[Session]]) -> "Design":
         return cls(zip(by_game, choose_units(list(by_game.values()), is_widened=True)))
 
     @property
@@ -203,7 +203,7 @@ class Design(dict[Game, Units]):
         return data
 
 
-def choose_units(games: Sequence[Sessions], is_widened: bool = False) -> list[Units]:
+def choose_units(games: Sequence[Sequence[Session]], is_widened: bool = False) -> list[Units]:
     """For the sessions of each game of one analysis, what the bootstrap should draw.
 
     `is_widened` says that the caller widens an interval from few units by Student's t.
@@ -240,7 +240,7 @@ def choose_units(games: Sequence[Sessions], is_widened: bool = False) -> list[Un
     return [units_of(g, kinds[own]) for g, own in enumerate(panel)]
 
 
-def _roster(games: Sequence[Sessions]) -> Array:
+def _roster(games: Sequence[Sequence[Session]]) -> Array:
     """A column for each person in each session: her game, session, self, circle and side.
 
     All five are numbers. Her circle is the people whom she met, directly or not. Her side is

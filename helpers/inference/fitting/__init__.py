@@ -152,13 +152,20 @@ def fit_each(
     """One fit for each session, for a value that belongs to a person. `options` are `fit`'s.
 
     With `across_games`, sessions of one name are one person's, and are fitted together. The
-    columns are ``session, game, parameter, method, estimate, low, high, status, reason``. There
-    is no bootstrap: `low` and `high` are the range that fits equally well, or the posterior's.
+    columns are ``session, game, parameter, method, estimate, low, high, status, reason,
+    std_error``. There is no bootstrap: `low` and `high` are the range that fits equally well, or
+    the posterior's. So where they are equal, the estimate is unique, but not certain.
+
+    `std_error` needs a likelihood (qre, ch, ewa), ten choices or more, and the status ok. It comes
+    from the delta method, and includes the noise in the opponents' shares. Unless the session has
+    a history of several people, it takes her choices as independent.
 
     >>> from helpers import datasets, read_sessions
     >>> each = fit_each(read_sessions(datasets.example("sessions.csv")), {"x": (0, 22)}, "qre")
     >>> each["estimate"].round(1).tolist()
     [10.0, 10.3, 9.6, 9.8, 9.7, 10.8]
+    >>> each["std_error"].round(1).tolist()
+    [0.4, 0.5, 0.4, 0.4, 0.4, 0.5]
     """
     if options.pop("resamples", 0):
         raise ValueError("resamples must be 0 or left out: fit_each has no bootstrap")
@@ -174,13 +181,12 @@ def fit_each(
     for person, games in people.items():
         titles = [game_names[game] for game in games]
         title = titles[0] if len(titles) == 1 else " ".join(map(str, titles))
-        solution = solutions[person]
-        for i, name in enumerate(bounds):
-            numbers = solution.estimate[i], solution.low[i], solution.high[i]
-            status = STATUS_NAMES[solution.status[i]]
-            rows.append((person[0], title, name, method, *numbers, status, solution.reason[i]))
+        solution, errors = solutions[person]
+        statuses = np.take(STATUS_NAMES, solution.status)
+        fields = solution.estimate, solution.low, solution.high, statuses, solution.reason, errors
+        rows += [(person[0], title, name, method, *own) for name, *own in zip(bounds, *fields)]
     columns = ["session", "game", "parameter", "method", "estimate", "low", "high", "status"]
-    table = pd.DataFrame(rows, columns=[*columns, "reason"])
+    table = pd.DataFrame(rows, columns=[*columns, "reason", "std_error"])
     table.attrs["source"] = spec.sessions.source
     return table
 
@@ -241,20 +247,31 @@ def compare_fits(
 
 def _fit_people(
     spec: Specification, people: Mapping[Any, Mapping[Game, list[Session]]]
-) -> dict[Any, Solution]:
-    """Fit each person's sessions. People who played the same games are fitted side by side."""
+) -> dict[Any, tuple[Solution, Array]]:
+    """Each person's fit and standard errors. Those with the same games are fitted side by side."""
     by_games: dict[tuple[Game, ...], list[Any]] = {}
     for person, games in people.items():
         by_games.setdefault(tuple(games), []).append(person)
-    solutions: dict[Any, Solution] = {}
+    solutions = {}
     with progress("Fitting", "sessions", len(people)) as bar:
         for alike in by_games.values():
             for start in range(0, len(alike), SIDE_BY_SIDE):
                 some = alike[start : start + SIDE_BY_SIDE]
                 model, data = build_model(spec, [people[person] for person in some])
-                solutions.update(zip(some, find_solutions(model, data)))
-                bar.update(len(some))
+                for i, solution in enumerate(find_solutions(model, data)):
+                    errors = _std_errors(model.select([i]), solution, people[some[i]])
+                    solutions[some[i]] = solution, errors
+                    bar.update()
     return solutions
+
+
+def _std_errors(model: Model, solution: Solution, by_game: Mapping[Game, list[Session]]) -> Array:
+    """Those of one person's fit, or ``nan`` without a likelihood or with too few choices."""
+    if isinstance(model.objective, Likelihood):
+        units = Design.of(by_game)
+        if not bootstrap.obstacle(model, solution, units):
+            return diagnose(model, solution, units, can_resample=True, with_test=False).std_error
+    return np.full(len(solution.best), np.nan)
 
 
 def _objective_at(model: Model, best: Array, given: Mapping[str, Array]) -> Array:

@@ -35,20 +35,24 @@ class Diagnostics(NamedTuple):
     """The part of the information about the unknown that is only noise in the opponents' shares."""
     design_effects: Array
     """The estimate's variance over the variance that the likelihood claims; at least 1."""
+    std_error: Array
+    """By the delta method, in the unknown's own units; ``nan`` unless its status is ok."""
     goodness_of_fit: ChiSquared | None
     """The likelihood-ratio test against the observed shares, for a likelihood with counts."""
 
 
-def diagnose(model: Model, solution: Solution, units: Design, can_resample: bool) -> Diagnostics:
+def diagnose(
+    model: Model, solution: Solution, units: Design, can_resample: bool, with_test: bool = True
+) -> Diagnostics:
     """Where the play cannot be resampled, the bias is taken as 0 and no test is corrected."""
-    size = len(model.unknowns)
-    result = Diagnostics(np.zeros(size), np.zeros(size), np.zeros(size), np.ones(size), None)
+    zeros = np.zeros(len(model.unknowns))
+    result = Diagnostics(zeros, zeros, zeros, zeros + 1, zeros + np.nan, None)
     if not isinstance(model.objective, LeastSquares) or model.is_step_function:
         return result
     model = model.with_everyone()
     point = model.unknowns.points(solution.best)[None]
     test = None
-    if isinstance(model.objective, Likelihood) and model.spec.counted:
+    if with_test and isinstance(model.objective, Likelihood) and model.spec.counted:
         test = _goodness_of_fit(model, point)
     if not can_resample:
         return result._replace(goodness_of_fit=test)
@@ -65,6 +69,9 @@ def diagnose(model: Model, solution: Solution, units: Design, can_resample: bool
     textbook_covariance = among_free * np.linalg.pinv(among_free * curvature[0])
     shifts = -(textbook_covariance @ gradient_changes)[:, :, 0]  # [resample, unknown]
     variance = _variance_factor(units) * shifts.var(axis=0) + 1e-300
+    error = np.sqrt(variance)  # in points, whose scale may be logarithmic
+    slope = (solution.best - model.unknowns.values(point[0] - 1e-6)) / 1e-6
+    std_error = np.where(is_free, slope * error, np.nan)
 
     # The bias is a second-order effect, so here each resample has its own curvature.
     exact_shifts = -(among_free * np.linalg.pinv(among_free * curvatures) @ gradient_changes)
@@ -72,18 +79,18 @@ def diagnose(model: Model, solution: Solution, units: Design, can_resample: bool
     bias = model.unknowns.values(point[0] + bias_of_point) - solution.best
 
     # Noise in a regressor adds to its sum of squares, and resampling adds as much again.
-    noise_share = np.zeros(size)
+    noise_share = result.noise_share
     if not model.spec.solve and not isinstance(model, HistoryModel):
         added = (curvatures.mean(axis=0) - curvature[0]).diagonal()
         noise_share = is_free * _variance_factor(units) * added / (curvature[0].diagonal() + 1e-300)
 
-    design_effects = np.ones(size)
+    design_effects = result.design_effects
     # The textbook is right if choices are independent, and the opponents' shares are not used.
     if not (model.spec.solve and units.kinds == {"choices"}):
         design_effects = np.maximum(variance / (textbook_covariance.diagonal() + 1e-300), 1)
         if test is not None:
             test = _corrected(test, _residual_noise(model, resampled, point, shifts), units)
-    return Diagnostics(bias, bias_of_point / np.sqrt(variance), noise_share, design_effects, test)
+    return Diagnostics(bias, bias_of_point / error, noise_share, design_effects, std_error, test)
 
 
 def _variance_factor(units: Design) -> float:
