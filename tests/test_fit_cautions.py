@@ -4,12 +4,13 @@ Each unknown is judged on its own. At most one run in five may miss without a ca
 """
 
 import pickle
+import warnings
 from functools import partial
 
 import numpy as np
 import pandas as pd
 import pytest
-from scipy.special import xlogy
+from scipy.special import expit, xlogy
 from scipy.stats import chi2
 
 from helpers import (
@@ -30,6 +31,7 @@ from helpers import (
 from helpers.cli import main
 from helpers.inference.resampling import choose_units
 
+from . import designs
 from .common import BOUNDS, GAME
 from .reference_fits import FINAL_15, LAM, RISK
 
@@ -283,3 +285,66 @@ def test_cautions_stand_under_the_table_and_reach_every_output(capsys, tmp_path)
     assert (
         fit([Session(GAME.hide(0, (0, 0)), [[79, 921], [690, 310]])], {"x": BOUNDS}).cautions == ()
     )
+
+
+def test_fits_that_may_not_be_nested_are_tested_with_a_warning():
+    run = partial(fit, FINAL_15, method="qre", resamples=0)
+    averse = run(RISK, utility=preferences.cara)
+    envious = run({"alpha": (0, 3), "beta": (0, 1)} | LAM, utility=preferences.inequity)
+    with pytest.warns(UserWarning, match="large neither fits nor fixes r"):
+        likelihood_ratio(averse, envious)
+
+    def by_side(payoffs, r1, r2):
+        return np.array([preferences.cara(payoffs[0], r1), preferences.cara(payoffs[1], r2)])
+
+    apart = run({"r1": (-1, 1), "r2": (-1, 1)} | LAM, utility=by_side)
+    with pytest.warns(UserWarning, match="fixes r"):
+        assert 0 < likelihood_ratio(averse, apart).p_value < 1
+    with warnings.catch_warnings(action="error"):
+        likelihood_ratio(run(LAM), averse)
+
+
+def stag_hunts(at_stag, at_hare, choices=2000):
+    """Sessions that have settled on either of the logit equilibria at lam = 1."""
+    game = Game.symmetric([[10, 0], [5.5, 5.5]])
+    stag = np.repeat([1.0, 0.0], [at_stag, at_hare])
+    for _ in range(100):
+        stag = expit(10 * stag - 5.5)
+    counts = np.random.default_rng(0).binomial(choices, stag, (2, len(stag))).T
+    return [Session(game, np.transpose([own, choices - own]), i) for i, own in enumerate(counts)]
+
+
+@pytest.mark.parametrize(("at_stag", "at_hare"), [(4, 4), (6, 2), (1, 1)])
+def test_sessions_at_different_equilibria_are_named_as_the_cause(at_stag, at_hare):
+    sessions = stag_hunts(at_stag, at_hare)
+    pooled = fit(sessions, LAM, "qre", resamples=0)
+    assert pooled.values["lam"] < 0.7
+    assert "The sessions of game 1 differ" in pooled.cautions[0]
+    assert "too few independent" not in " ".join(pooled.cautions)
+
+    apart = [Session(s.game.renamed(i), s.play) for i, s in enumerate(sessions)]
+    remedied = fit(apart, LAM, "qre", resamples=0)
+    assert remedied.values["lam"] == pytest.approx(1, abs=0.15)
+    assert "The sessions of" not in " ".join(remedied.cautions)
+
+
+def test_sessions_that_differ_by_chance_or_by_mood_are_not_cautioned():
+    rng = np.random.default_rng(0)
+    experiments = [stag_hunts(8, 0), designs.moods(rng, sessions=4)]
+    experiments += [simulate(GAME, "qre", choices, 30, seed=0, lam=0.3) for choices in (1, 2, 5)]
+    for sessions in experiments:
+        fixed = {"prize": 6} if sessions[0].game.names else {}
+        cautions = fit(sessions, LAM, "qre", resamples=0, **fixed).cautions
+        assert "The sessions of" not in " ".join(cautions)
+
+
+def test_a_rejected_fit_says_how_large_the_misfit_is_and_when_the_test_is_too_strict():
+    sessions = designs.same_people(np.random.default_rng(0))
+    run = partial(fit, bounds={"prize": (-30, 40)}, method="qre", lam=5, resamples=0)
+    by_people, by_totals = run(sessions), run(designs.totals(sessions))
+    for result in by_people, by_totals:
+        first_actions = result.shares[::2]
+        moved = (first_actions["observed"] - first_actions["fitted"]).abs().mean()
+        assert f"{moved:.1%} of the choices would have to change" in " ".join(result.cautions)
+    assert "too strict" in " ".join(by_totals.cautions)
+    assert "too strict" not in " ".join(by_people.cautions)

@@ -112,7 +112,7 @@ def fit(
 
     fitted_shares = shares.table(model, solution.best)
     log_likelihood = model.log_likelihood(solution.best)
-    cautions = find_cautions(model, solution, interval, diagnostics, fitted_shares)
+    cautions = find_cautions(model, solution, interval, diagnostics, fitted_shares, units)
     draws = np.vstack([solution.estimate, *interval.draws])
     return Fitted(
         method=method,

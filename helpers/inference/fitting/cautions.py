@@ -12,6 +12,8 @@ from ...methods import FIT_ONLY, quantal_response
 from ...methods.objectives import Likelihood, Posterior
 from ...methods.problem import Status
 from ...output.fitted import ChiSquared, p_in_words
+from ..plays import Plays
+from ..resampling import Design
 from . import posterior, shares
 from .bootstrap import Interval
 from .diagnostics import Diagnostics
@@ -32,6 +34,9 @@ LARGE_BIAS = 0.6
 LARGE_NOISE = 0.15
 """So is an unknown for which more than this part of the information is noise."""
 
+FAR_APART = 0.25
+"""Sessions differ clearly if more than this part of the variance of choices lies between them."""
+
 VAST = 30
 """Bounds that move a payoff by more than this many times the known range are too wide."""
 
@@ -42,23 +47,48 @@ def find_cautions(
     interval: Interval,
     diagnostics: Diagnostics,
     table: pd.DataFrame,
+    units: Design,
 ) -> list[str]:
     """All that apply. `table` has the observed and the fitted shares."""
     remarks = [*model.spec.sessions.notes, *model.notes()]
+    sessions_differ = list(_sessions_differ(model))
     return [
         *(str(note) for note in remarks if isinstance(note, Caution)),
+        *sessions_differ,
         *_not_identified(model, solution),
         *_shaped_by_bounds(model, solution, interval),
         *_imprecise(model, solution, interval),
         *_held_at_defaults(model),
         *_equilibrium_jumps(solution),
-        *_poor_fit(model, diagnostics.goodness_of_fit, table),
-        *_biased(model, diagnostics),
+        *_poor_fit(model, diagnostics.goodness_of_fit, table, units),
+        *(() if sessions_differ else _biased(model, diagnostics)),  # it would look like noise
         *_utility_not_confirmed(model, solution, interval, table),
         *_indifferent_player(model, solution),
         *_doubts_of_the_method(model, solution),
         *(model.doubts(solution.best) if isinstance(model, HistoryModel) else ()),
     ]
+
+
+def _sessions_differ(model: Model) -> Iterator[str]:
+    """Where two sides both differ between sessions, nobody met the pooled play of the other."""
+    if isinstance(model, HistoryModel):  # whose learners respond to their own opponents
+        return
+    for game, name in model.spec.sessions.game_names().items():
+        plays = Plays.of([session.play for session in model.spec.by_game[game]])
+        sides = 0
+        for own, choices in zip(plays.shares, plays.choices.T):
+            between = own.var(axis=0).sum()
+            total = 1 - (own.mean(axis=0) ** 2).sum()
+            # Chance alone puts about 1 / choices of the variance between the sessions.
+            sides += between > (FAR_APART + 3 * np.mean(1 / choices)) * total + 1e-9
+        if sides > 1:
+            yield (
+                f"The sessions of game {name} differ so much that they may be at different "
+                "equilibria. Nobody met their pooled play, so the estimates can be far off. "
+                "Let each session respond to its own opponents: use fit_each (--each), or fit "
+                "[Session(s.game.renamed(i), s.play) for i, s in enumerate(sessions)] "
+                "without solve."
+            )
 
 
 def _not_identified(model: Model, solution: Solution) -> Iterator[str]:
@@ -138,7 +168,10 @@ def _equilibrium_jumps(solution: Solution) -> Iterator[str]:
         )
 
 
-def _poor_fit(model: Model, test: ChiSquared | None, table: pd.DataFrame) -> Iterator[str]:
+def _poor_fit(
+    model: Model, test: ChiSquared | None, table: pd.DataFrame, units: Design
+) -> Iterator[str]:
+    """Given enough choices, the test rejects any model. So the size of the misfit is said too."""
     misses = (table["fitted"] - table["observed"]).abs()
     if test is not None:
         is_poor = test.p_value < SIGNIFICANT
@@ -149,14 +182,20 @@ def _poor_fit(model: Model, test: ChiSquared | None, table: pd.DataFrame) -> Ite
     if not is_poor:
         return
     worst = table.loc[misses.idxmax()]
-    observed, fitted = 100 * worst["observed"], 100 * worst["fitted"]
+    misplaced = misses.sum() / 2 / table["observed"].sum()  # the index of dissimilarity
     remedy = "Compare other utilities and methods."
     if model.spec.solve and model.spec.method.response is not None:
         remedy = "People may play another equilibrium: compare a fit without solve."
+    if test is not None and "choices" in units.kinds:
+        remedy += (
+            " With only a game's totals, the test takes all its choices as independent. "
+            "It is too strict if each person chose many times."
+        )
     yield (
-        f"{verdict}: in game {worst['game']}, {worst['player']} chose {worst['action']} "
-        f"{observed:.3g}% of the time, against a fitted {fitted:.3g}%. "
-        f"The estimates and their intervals assume that the model is right. {remedy}"
+        f"{verdict}: {misplaced:.1%} of the choices would have to change for an exact fit. "
+        f"The worst miss is in game {worst['game']}, where {worst['player']} chose "
+        f"{worst['action']} {worst['observed']:.1%} of the time, against a fitted "
+        f"{worst['fitted']:.1%}. The intervals assume that the model is right. {remedy}"
     )
 
 

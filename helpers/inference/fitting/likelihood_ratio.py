@@ -1,5 +1,7 @@
 """The likelihood-ratio test of one fit against a larger one."""
 
+import warnings
+
 import numpy as np
 from scipy.special import chdtrc, fdtrc
 
@@ -14,6 +16,9 @@ def likelihood_ratio(small: Fitted, large: Fitted) -> ChiSquared:
     of those unknowns, which allows for dependent choices and for noise in the opponents' shares.
     Where `small` holds an unknown at the edge of its range, the p-value is too large.
 
+    If `small` has an unknown that `large` lacks, a warning says that the two may not be nested.
+    They still are if `large` splits that unknown in two, such as one for each player.
+
     >>> from helpers import datasets, fit, preferences
     >>> totals = datasets.experiments()["attacker_defender"]
     >>> neutral = fit(totals, {"lam": (0, 20)}, "qre")
@@ -23,6 +28,13 @@ def likelihood_ratio(small: Fitted, large: Fitted) -> ChiSquared:
     (1, True)
     """
     _check_nested(small, large)
+    if lacking := small.values.keys() - large.values.keys() - large.params.keys():
+        warnings.warn(
+            f"large neither fits nor fixes {', '.join(sorted(lacking))}, which small fits. The "
+            "p-value holds only if small is still a special case of large. If it is not, compare "
+            "their aic, or use compare_fits.",
+            stacklevel=2,
+        )
     statistic = max(2 * (large.log_likelihood - small.log_likelihood), 0.0)
     df = len(large.values) - len(small.values)
     further = [name for name in large.values if name not in small.values]
