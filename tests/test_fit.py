@@ -249,12 +249,12 @@ def test_skipping_along_the_stairs_changes_no_estimate(method, n):
 
 @pytest.mark.parametrize("method", ["combined", "auto"])
 @pytest.mark.parametrize("bounds", [(0, 30), (-900, 900)])
-def test_interpolating_the_weights_barely_moves_a_personal_estimate(method, bounds):
+def test_personal_posteriors_side_by_side_equal_those_alone(method, bounds):
     rng, [race] = np.random.default_rng(0), with_prize(datasets.experiments()["patent_race"])
     people = [Session(race.game, Play.from_joint(rng.integers(0, 9, (5, 6)))) for _ in range(3)]
     each = fit_each(people, {"prize": bounds}, method, players=[0])
     alone = [once([one], {"prize": bounds}, method, players=[0]).values["prize"] for one in people]
-    np.testing.assert_allclose(each["estimate"], alone, atol=np.ptp(bounds) / 2200)
+    np.testing.assert_allclose(each["estimate"], alone)
 
 
 def test_auto_counts_a_repeated_treatment_as_more_choices_and_not_as_a_fresh_witness():

@@ -94,6 +94,7 @@ def test_the_remedy_for_few_choices_works():
         (partial(preferences.loss_aversion, reference=8), {"k": 1}, {"k": (0, 4)}),
     ],
 )
+@pytest.mark.slow
 def test_the_default_method_gets_a_utility_wrong(utility, truth, bounds):
     runs = logit_runs(SIX_GAMES, 10, 2000, lam=1.05, utility=partial(utility, **truth))
     results = [quickly(sessions, bounds, utility=utility) for sessions in runs]
@@ -139,6 +140,7 @@ def test_a_utility_that_the_logit_model_confirms_gets_no_caution():
     assert fit(FINAL_15, {"r": (-1, 1)}, utility=preferences.cara).cautions == ()
 
 
+@pytest.mark.slow
 def test_play_at_another_equilibrium():
     stag = 1.0
     for _ in range(100):  # the logit equilibrium near Stag, at x = 4.2 and lam = 3
@@ -175,6 +177,7 @@ def session_of_people(rng, per_side=10, rounds=30, fixed_pairs=False):
     return Session(GAME.hide(0, (0, 0)), Play.from_joint(counts), history=history)
 
 
+@pytest.mark.slow
 def test_people_differ():
     rng = np.random.default_rng(0)
     sessions = [session_of_people(rng) for _ in range(60)]
@@ -222,6 +225,7 @@ def test_one_bound_drives_another_unknown():
     assert wider.values["r"] == pytest.approx(0.299, abs=0.001)
 
 
+@pytest.mark.slow
 def test_cautions_are_rare_and_tests_keep_their_size_on_large_well_specified_samples():
     runs = logit_runs(SIX_GAMES, 60, 3000, lam=1.05)
     small = [fit(sessions, LAM, "qre", resamples=0) for sessions in runs]
@@ -339,8 +343,8 @@ def test_sessions_that_differ_by_chance_or_by_mood_are_not_cautioned():
 
 
 def test_a_rejected_fit_says_how_large_the_misfit_is_and_when_the_test_is_too_strict():
-    sessions = designs.same_people(np.random.default_rng(0))
-    run = partial(fit, bounds={"prize": (-30, 40)}, method="qre", lam=5, resamples=0)
+    sessions = [session_of_people(np.random.default_rng(0), per_side=40)]
+    run = partial(fit, bounds={"x": BOUNDS}, method="qre", lam=0.01, resamples=0)
     by_people, by_totals = run(sessions), run(designs.totals(sessions))
     for result in by_people, by_totals:
         first_actions = result.shares[::2]

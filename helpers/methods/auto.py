@@ -402,7 +402,6 @@ METHOD = Method(
         title="posterior median",
         log_weight=_log_density,
         median=True,
-        is_smooth=True,
         log_prior=log_prior,
         player_weights=_player_weights,
         game_features=game_features,

@@ -81,5 +81,5 @@ METHOD = Method(
     log_weights=log_weights,
     interval=densest,
     work=lambda problem, **_: (problem.last.max() + 1) * problem.payoffs[0].size,
-    objective=Posterior(log_weight=log_density, in_utility=True, is_smooth=True),
+    objective=Posterior(log_weight=log_density, in_utility=True),
 )

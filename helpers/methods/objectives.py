@@ -100,8 +100,6 @@ class Posterior(Objective):
     title: str = "posterior mean"
     log_weight: Term
     median: bool = False
-    is_smooth: bool = False
-    """Whether `log_weight` bends so little that it may be interpolated between grid points."""
     log_prior: Callable[[Array, Array, Array], Array] | None = None
     """``log_prior(x, lowest, highest)`` for a payoff `x`, given the range of the known payoffs."""
     player_weights: Callable[[Array], Array] | None = None

@@ -34,11 +34,12 @@ from ...methods.objectives import Likelihood, Posterior
 from ...methods.problem import STATUS_NAMES
 from ...moved import on_first_use
 from ...output.fitted import Fitted
+from ...output.progress import progress
 from ..resampling import Design
 from . import bootstrap, notes, posterior, prediction, shares
 from .cautions import find_cautions
 from .diagnostics import diagnose
-from .model import SIDE_BY_SIDE, Model, progress
+from .model import SIDE_BY_SIDE, Model
 from .solution import Solution, build_model, find_solutions, fit_pooled, is_at_jump
 from .specification import Specification
 from .unknowns import Function
@@ -65,16 +66,34 @@ def fit(
 ) -> Fitted:
     """Infer the unknowns that `bounds` name, from all the games of `sessions` at once.
 
-    An unknown stands in the games' payoffs, or is an argument of ``utility(payoffs, ...)``, or
-    is the model's own parameter. A keyword holds any of those fixed instead. `players` says
-    whose choices are modelled. They respond to the others' observed play, unless `solve` asks
-    for the model's equilibrium. ``prior(**unknowns)`` is a density, for qr, combined and auto.
-    `one_shot` tells auto that people played once, without feedback.
+    Parameters
+    ----------
+    sessions : the play of any games, as the readers return it. Those of one game are pooled.
+    bounds : each unknown's range, as in ``{"r": (-1, 1)}``. An unknown stands in the games'
+        payoffs, or is an argument of `utility`, or is the model's own parameter, such as `lam`.
+    method : the model of play: one of `METHODS`, or ``"ewa"`` or ``"ch"``. For a preference,
+        use ``"qre"``, and give bounds for `lam` too.
+    utility : ``utility(payoffs, **unknowns)``, which turns money into utility, as those of
+        `preferences` do. Both arrays are indexed ``[player, a1, ..., an]``. None is money itself.
+    prior : ``prior(**unknowns)``, a density, for qr, combined and auto.
+    players : whose choices are modelled, by label or by position from 0. None is everyone.
+    solve : whether to compare play with the model's equilibrium. By default, each player
+        responds to the others' observed play.
+    resamples : how many bootstrap draws of sessions, fixed groups, people or choices give the
+        interval. The interval of auto comes from its posterior instead.
+    level : how often the interval should hold the truth.
+    seed : for the search and the bootstrap. The same seed gives the same result.
+    one_shot : tells auto that people played once, without feedback.
+    **params : values to hold fixed, of the model (``lam=2``), the utility or the games.
 
-    `low` and `high` come from `resamples` bootstrap draws of sessions, fixed groups, people or
-    choices. Those of auto come from its posterior, and allow for the error of the model. Read the
-    result's `cautions` before you quote it.
+    Returns
+    -------
+    A `Fitted`, which prints as a table. Its `values`, `low`, `high`, `std_error` and `status` are
+    dicts by unknown, and its `predict` gives the play in a new game. Read its `cautions` before
+    you quote it.
 
+    Examples
+    --------
     >>> from helpers import datasets, preferences
     >>> totals = datasets.experiments()["attacker_defender"]
     >>> result = fit(totals, {"r": (-1, 1), "lam": (0, 20)}, "qre", utility=preferences.cara)

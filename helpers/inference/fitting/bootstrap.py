@@ -10,9 +10,10 @@ from scipy.special import ndtri, stdtrit
 from ...games.checks import Array
 from ...methods.objectives import Posterior
 from ...methods.problem import Status
+from ...output.progress import progress
 from ..resampling import FEWEST_CHOICES, Design
 from .diagnostics import Diagnostics
-from .model import SIDE_BY_SIDE, Model, progress
+from .model import SIDE_BY_SIDE, Model
 from .solution import Solution, find_best_fit
 
 SMALL_BIAS = 0.2

@@ -11,7 +11,6 @@ from typing import Any, Self
 
 import numpy as np
 from scipy.special import xlogy
-from tqdm import tqdm
 
 from ...games.checks import Array
 from ...games.game import Game
@@ -273,8 +272,3 @@ def _group_games(spec: Specification, data: Data) -> list[GameGroup]:
     for game in data:
         alike.setdefault((game.shape, *spec.players[game]), []).append(game)
     return [GameGroup(games, spec.players[games[0]], spec.unknowns) for games in alike.values()]
-
-
-def progress(what: str, unit: str, total: int | None = None) -> tqdm:
-    """A bar on standard error, shown only once the work has taken a few seconds."""
-    return tqdm(desc=what, unit=f" {unit}", total=total, delay=3, leave=False)

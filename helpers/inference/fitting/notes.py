@@ -8,7 +8,7 @@ from ...games.sessions import Caution
 from ...methods.learning import HistoryLikelihood
 from ...methods.objectives import Posterior
 from ...methods.problem import Status
-from ..resampling import ENOUGH_DF, Design
+from ..resampling import Design
 from .model import Model
 from .solution import Solution
 from .specification import Specification
@@ -60,16 +60,11 @@ def what_the_interval_is(spec: Specification, units: Design, resamples: int) -> 
 
 
 def about_the_fit(model: Model, solution: Solution) -> Iterator[str]:
-    """What the readers left out, which estimates are ranges, and how the data were weighed."""
+    """What the readers left out, which estimates rest on a tie, and how the data were weighed."""
     spec = model.spec
     yield from (n for n in (*spec.sessions.notes, *model.notes()) if not isinstance(n, Caution))
-    for name, status, reason in zip(model.unknowns.names, solution.status, solution.reason):
-        if status == Status.INTERVAL:
-            yield f"{name}: {reason}."
-    is_on_edge = (
-        (solution.status == Status.OK) & ~model.unknowns.is_integer & model.is_step_function
-    )
-    if is_on_edge.any():
+    is_on_edge = (solution.status == Status.OK) & ~model.unknowns.is_integer
+    if model.is_step_function and is_on_edge.any():
         yield (
             f"{model.unknowns.listed(is_on_edge)}: the best fit is the edge of a step, where "
             "samples tie. Quite different play gives the same edge, so it looks more certain "
@@ -92,8 +87,6 @@ def about_the_bootstrap(units: Design) -> Iterator[str]:
             "resampled as if independent. If people differ, that makes the interval too narrow "
             "and any p-value too small."
         )
-    if units.df < ENOUGH_DF:
-        yield "With so few sessions, the interval is wide, and its width is itself uncertain."
     if len(units.panels) < len(units):
         yield (
             "Sessions and people that have the same labels in several games were taken to be the "

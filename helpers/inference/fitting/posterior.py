@@ -27,7 +27,7 @@ def summarize(model: Model, rng: np.random.Generator) -> tuple[BestFit, Array]:
         points = grid([GRID_STEPS])
         log_mass = log_prior(model, points)
         _require_support(log_mass)
-        weights = softmax(_log_weight_on_grid(model, points) + log_mass, axis=1)
+        weights = softmax(model.log_weight(points[None]) + log_mass, axis=1)
         return _summary(model, points, weights), np.full(model.n_datasets, False)
 
     # Points drawn for the first dataset serve all those whose posterior is similar.
@@ -73,23 +73,6 @@ def _unknown_payoffs(model: Model) -> tuple[Array, Array, Array]:
         rows.append(table[is_unknown])
     distinct = np.unique(np.vstack(rows), axis=0)
     return distinct[:, :2], distinct[:, 2], distinct[:, 3:]
-
-
-def _log_weight_on_grid(model: Model, points: Array) -> Array:
-    """``[dataset, point]``. For many datasets, a smooth log weight is interpolated."""
-    assert isinstance(model.objective, Posterior)
-    if model.n_datasets == 1 or not model.objective.is_smooth:
-        return model.log_weight(points[None])
-    coarse = points[::10]
-    at_coarse = model.log_weight(coarse[None])
-    logs = np.array([np.interp(points[:, 0], coarse[:, 0], row) for row in at_coarse])
-
-    # A dataset whose log weight bends sharply, where its weight lies, gets the whole grid.
-    bends = abs(np.diff(at_coarse, 2, prepend=at_coarse[:, :1], append=at_coarse[:, -1:]))
-    is_sharp = (softmax(at_coarse, axis=1) * bends).sum(axis=1) > 0.05
-    if is_sharp.any():
-        logs[is_sharp] = model.select(is_sharp).log_weight(points[None])
-    return logs
 
 
 def _importance_sampling(

@@ -13,11 +13,12 @@ from ...methods.learning import HistoryLikelihood
 from ...methods.objectives import Posterior
 from ...methods.problem import Status, explain
 from ...methods.weighing import LEVEL
+from ...output.progress import progress
 from ..estimate import one_shot_setting
 from ..hidden import locate
 from ..plays import Plays
 from . import identify, posterior, search, steps
-from .model import Model, progress
+from .model import Model
 from .observed import Data
 from .points import BestFit, irregular, line_through
 from .rounds import HistoryModel

@@ -191,15 +191,20 @@ def call_by_integer_value(
     whole = [name for name in params if method.is_integer(name) and np.ndim(params[name])]
     if not whole:
         return function(slice(None), **params)
-    numbers = np.column_stack([params[name] for name in whole]).round().astype(int)
-    results, positions = [], []
-    for distinct in np.unique(numbers, axis=0).tolist():
-        rows = np.flatnonzero((numbers == distinct).all(axis=1))
-        given = {name: value[rows] if np.ndim(value) else value for name, value in params.items()}
-        given.update(zip(whole, distinct))
+    numbers = (
+        np.column_stack([params[name] for name in whole]).round().astype(int)
+    )  # [row, parameter]
+    results = []
+    rows_done = []
+    for value in np.unique(numbers, axis=0).tolist():
+        rows = np.flatnonzero((numbers == value).all(axis=1))
+        given = {name: own[rows] if np.ndim(own) else own for name, own in params.items()}
+        given.update(zip(whole, value))
         results.append(function(rows, **given))
-        positions.append(rows)
-    return np.concatenate(results)[np.concatenate(positions).argsort()]
+        rows_done.append(rows)
+    # The results are grouped by value. Put them back in the order of the batch.
+    batch_order = np.concatenate(rows_done).argsort()
+    return np.concatenate(results)[batch_order]
 
 
 def is_cellwise(utility: Any) -> bool:
