@@ -25,7 +25,15 @@ from helpers.cli import main
 from helpers.games.structure import outline
 from helpers.methods import auto, impulse_balance, weighing
 from helpers.studies import recipe, trials
-from helpers.studies.compare import AVERSIONS, by_kind, compare, coverage, overall, warning_rates
+from helpers.studies.compare import (
+    AVERSIONS,
+    MEASURES,
+    by_kind,
+    compare,
+    coverage,
+    overall,
+    warning_rates,
+)
 
 from .common import BOUNDS, GAME, PLAY, ROOT, quick, random_case, seeds, shapes
 
@@ -60,6 +68,17 @@ def test_it_meets_the_bars_out_of_sample_and_the_figures_are_current(held_out):
     np.testing.assert_allclose(written.loc["auto"], comparison.loc["auto"], atol=0.02)
 
 
+def test_the_table_in_the_docs_is_the_stored_one():
+    stored = pd.read_csv(ROOT / "figures/auto_rivals.csv", index_col=[1, 2])
+    stored = stored[stored.pop("bounds") == "widened"]
+    page = (ROOT / "docs/combined.md").read_text(encoding="utf-8")
+    for kind in [*datasets.KINDS, "large"]:
+        for method in ("auto", "guess" if kind == "large" else "tuned_qr"):
+            own = stored.loc[method].groupby(trials.kind_of).get_group(kind)
+            cells = [f"{own[name].mean():.1f} ({own[name].sem():.1f})" for name in MEASURES]
+            assert f"`{method}` | {' | '.join(cells)} |" in page
+
+
 def test_it_covers_every_kind_without_bounds(held_out):
     found = by_kind(compare(trials.trials(ALL, "default", trials.COARSE), ["auto"], held_out))
     assert (found["coverage"] >= 85).all()
@@ -86,12 +105,12 @@ def test_the_shipped_and_the_stored_recipes_are_what_the_search_chooses(held_out
     assert selection.held_out() == held_out
 
 
-def test_the_search_scores_the_shipped_method():
-    for trial in trials.trials(ALL, steps=40) + trials.trials(ALL, "default", 40):
-        ours = (recipe.SHIPPED_ONE_SHOT if trial.one_shot else recipe.SHIPPED).invert(trial.problem)
-        shipped = auto.invert(trial.problem, one_shot=trial.one_shot)
-        for name in ("value", "low", "high", "status"):
-            np.testing.assert_allclose(getattr(ours, name), getattr(shipped, name), atol=1e-9)
+def test_a_recipe_can_make_some_players_loss_averse_and_not_others():
+    rng = np.random.default_rng(0)
+    view = rng.normal(size=(20, 3, 4)), rng.dirichlet([1] * 4, 20), rng.dirichlet([1] * 3, 20)
+    nobody, cautious, everybody = (auto.misfits(*view, loss_averse=who) for who in auto.LOSS_AVERSE)
+    assert cautious == pytest.approx(np.array([*nobody[:2], everybody[2]]))
+    assert (nobody != everybody).all()
 
 
 def test_a_folds_choice_ignores_the_experiment_it_holds_out():
@@ -125,13 +144,15 @@ def test_it_reads_no_pattern_in_the_payoffs_and_never_the_truth():
 )
 def test_the_later_stages_ignore_the_experiment_they_hold_out(monkeypatch, left_out, other):
     few = {name: ALL[name] for name in ("ochs", "inspection", left_out, other)}
-    selection, scored = recipe.Selection(few, [recipe.SHIPPED]), recipe._Bench.interval_score
+    selection, scored = recipe.Selection(few, [recipe.SHIPPED]), recipe._Bench._score
     before = selection.choose(left_out)
 
     def spoilt(bench, candidate):  # the experiment that is left out now abhors that choice
-        return scored(bench, candidate) + 1e9 * (bench.names == left_out) * (candidate == before)
+        penalty = 1e9 * (bench.names == left_out) * (candidate == before)
+        return {name: own + penalty for name, own in scored(bench, candidate).items()}
 
-    monkeypatch.setattr(recipe._Bench, "interval_score", spoilt)
+    monkeypatch.setattr(recipe._Bench, "_score", spoilt)
+    selection = recipe.Selection(few, [recipe.SHIPPED])
     assert selection.choose(left_out) == before
 
 

@@ -13,7 +13,7 @@ from helpers.cli import main
 from helpers.inference.hidden import locate
 from helpers.inference.plays import Plays
 from helpers.methods import auto
-from helpers.studies import recipe, trials
+from helpers.studies import trials
 
 from .common import ROOT
 from .large_games import DESIGNS, fitted_cost, simulated_marks, table, thinkers
@@ -111,7 +111,7 @@ def test_the_prior_leaves_less_weight_outside_as_the_payoffs_become_many(actions
     assert trapezoid(density * far, x) / trapezoid(density, x) == pytest.approx(expected, rel=0.02)
 
 
-def test_in_a_large_game_it_follows_the_units_and_the_search_scores_it():
+def test_in_a_large_game_it_follows_the_units():
     session = LARGE["arad_rubinstein2012"][0]
 
     def answer(payoffs):
@@ -121,6 +121,3 @@ def test_in_a_large_game_it_follows_the_units_and_the_search_scores_it():
 
     moved = answer(100 * session.game.payoffs - 7)
     assert (moved + 7) / 100 == pytest.approx(answer(session.game.payoffs))
-    problem = trials.trials({"arad_rubinstein2012": LARGE["arad_rubinstein2012"]})[0].problem
-    shipped = auto.invert(problem, one_shot=True)
-    assert recipe.SHIPPED_ONE_SHOT.invert(problem).value == pytest.approx(shipped.value)

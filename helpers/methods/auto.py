@@ -6,18 +6,17 @@ The weight of a candidate payoff x is ``prior(x) * evidence(x)``, where
     misfit(x) = surprise(x) + impulse * imbalance(x)
 
 The `surprise` measures how far play is from quantal response, and the `imbalance` how far it is
-from impulse balance. The `trust` grows with the number of choices, up to a limit. `allow` then
-weakens the evidence at each x that makes the game a social dilemma or a coordination game.
+from impulse balance. The `trust` grows with the number of choices, up to a limit. The evidence is
+weaker at each x that makes the game a social dilemma or a coordination game.
 Notebook 16 derives the recipe. In a large game the trust is lower, and the `prior` moves toward
 the player's other payoffs.
 """
 
 from collections.abc import Callable
-from functools import partial
 from typing import Any, NamedTuple
 
 import numpy as np
-from scipy.special import softmax, xlogy
+from scipy.special import log_softmax, softmax, xlogy
 
 from ..games.checks import Array
 from ..games.structure import cooperation_gain, has_several_equilibria
@@ -27,7 +26,7 @@ from .impulse_balance import transformed
 from .method import Method
 from .objectives import Posterior, View
 from .problem import Estimates, Problem
-from .weighing import LEVEL
+from .weighing import INTERVALS, LEVEL, POINTS
 
 __all__ = ["CEILING", "DISCOUNT", "ONE_SHOT_SETTINGS", "SETTINGS", "SHRINKAGE", "STRAY"]
 
@@ -51,6 +50,9 @@ CEILING = 0.1
 """In a social dilemma, the misfit counts as at most this number over the gain from cooperation."""
 DISCOUNT = 0.7
 """With several strict equilibria, the log evidence is multiplied by this number."""
+
+LOSS_AVERSE = {"nobody": (0, 0, 0), "the cautious": (0, 0, 1), "everybody": (1, 1, 1)}
+"""Whose impulses weigh losses double: those of the bold, the neutral and the cautious."""
 
 MOST_EQUATIONS = 4
 """Play is trusted most with this many equations, which five actions give."""
@@ -88,8 +90,7 @@ def surprise(earnings: Array, own: Array) -> Array:
 
     This is the Kullback-Leibler divergence. Where one action earns far more, it is the regret.
     """
-    forgone = earnings.max(axis=1, keepdims=True) - earnings
-    return (xlogy(own, own) + own * forgone).sum(axis=1) + np.log(np.exp(-forgone).sum(axis=1))
+    return (xlogy(own, own) - own * log_softmax(earnings, axis=1)).sum(axis=1)
 
 
 def imbalance(felt: Array, others: Array, own: Array) -> Array:
@@ -131,13 +132,23 @@ def trust(actions: Any, choices: Any, halving: float) -> Array:
     return 1 / (1 / equations(actions) + halving / choices)
 
 
-def misfits(payoffs: Array, others: Array, own: Array, settings: Settings = SETTINGS) -> Array:
+def misfits(
+    payoffs: Array,
+    others: Array,
+    own: Array,
+    settings: Settings = SETTINGS,
+    loss_averse: str = "everybody",
+) -> Array:
     """``[attitude to risk, batch]``: how far play is from quantal response and impulse balance."""
     scaled = relative(payoffs)
-    pull = settings.impulse * imbalance(transformed(scaled), others, own) if settings.impulse else 0
     risks = -settings.risk, 0, settings.risk
     earnings = (settings.precision * expected(bent(scaled, risk), others) for risk in risks)
-    found = np.array([surprise(each, own) + pull for each in earnings])
+    found = np.array([surprise(each, own) for each in earnings])
+    if settings.impulse:
+        attitudes = np.array(LOSS_AVERSE[loss_averse])
+        for weighs_losses in set(attitudes):
+            felt = transformed(scaled) if weighs_losses else scaled
+            found[attitudes == weighs_losses] += settings.impulse * imbalance(felt, others, own)
     # Where all payoffs are equal, `relative` jumps. That lone candidate must not stand out.
     all_equal = np.ptp(payoffs, axis=(1, 2)) <= 1e-12 * abs(payoffs[:, 0, 0])
     return np.where(all_equal, settings.precision, found)
@@ -152,55 +163,78 @@ def blend(logs: Array) -> Array:
 def log_evidence(
     payoffs: Array, others: Array, own: Array, choices: Any, settings: Settings = SETTINGS
 ) -> Array:
-    """``[batch]``: the log weight that a player's `choices` give each candidate view; at most 0."""
+    """``[batch]``: the log weight that a player's `choices` give each candidate view; at most 0.
+
+    It makes none of the allowances that a `Recipe` adds.
+    """
     weight = trust(own.shape[1], choices, settings.halving)
     return blend(-weight * misfits(payoffs, others, own, settings))
 
 
-def beliefs(others: Array, uniform: Array, shrinkage: float = SHRINKAGE) -> Array:
-    """What people expect of opponents whose play they have never seen."""
-    return (1 - shrinkage) * others + shrinkage * uniform
-
-
-def allow(
-    logs: Array,
-    weight: Array,
-    gain: Array,
-    several: Array,
-    ceiling: float = CEILING,
-    discount: float = DISCOUNT,
-) -> Array:
-    """Weaken the log evidence in games where people may not be responding to money alone.
-
-    With `several` equilibria, they may be trying to steer each other toward one. In a dilemma they
-    may cooperate, the more so the greater the `gain` from it. `weight` is the misfit's `trust`.
-    """
-    logs = np.where(several, discount * logs, logs)
-    largest_misfit = ceiling / np.maximum(gain, 1e-100)
-    return np.maximum(logs, -weight * largest_misfit)
-
-
 def game_features(games: Array) -> Array:
-    """``[batch, 2]``: what `allow` needs to know of ``games[batch, player, a1, ..., an]``."""
+    """``[batch, 2]``: the gain from cooperation, and whether there are several equilibria.
+
+    The argument is ``games[batch, player, a1, ..., an]``.
+    """
     return np.column_stack([cooperation_gain(games), has_several_equilibria(games)])
 
 
-def log_evidence_in_game(
-    features: Array,
-    payoffs: Array,
-    others: Array,
-    own: Array,
-    choices: Any,
-    uniform: Array,
-    one_shot: bool = False,
-) -> Array:
-    """`log_evidence`, given the `game_features`, and whether people played only once."""
-    settings = SETTINGS
-    if one_shot:
-        settings, others = ONE_SHOT_SETTINGS, beliefs(others, uniform)
-    logs = log_evidence(payoffs, others, own, choices, settings)
-    weight = trust(own.shape[1], choices, settings.halving)
-    return allow(logs, weight, features[:, 0], features[:, 1])
+class Recipe(NamedTuple):
+    """Everything that is fitted. `helpers.studies.recipe` searches among recipes."""
+
+    settings: Settings
+    loss_averse: str  # one of `LOSS_AVERSE`
+    point: str = "median"
+    interval: str = "equal tails"
+    ceiling: float = np.inf  # see `CEILING`; these three defaults allow for nothing
+    discount: float = 1.0
+    shrinkage: float = 0.0
+
+    def options(self) -> dict[str, Any]:
+        """Each choice by name."""
+        return self.settings._asdict() | dict(zip(self._fields[1:], self[1:]))
+
+    def changed(self, **options: Any) -> "Recipe":
+        """The same recipe, with other values for some of its `options`."""
+        settings = {name: options.pop(name) for name in Settings._fields if name in options}
+        return self._replace(settings=self.settings._replace(**settings), **options)
+
+    def log_evidence(
+        self,
+        features: Array,
+        payoffs: Array,
+        others: Array,
+        own: Array,
+        choices: Array,
+        uniform: Array,
+    ) -> Array:
+        """``[batch]``: the log weight that play gives each candidate, given its `game_features`."""
+        beliefs = (1 - self.shrinkage) * others + self.shrinkage * uniform
+        weight = trust(own.shape[1], choices, self.settings.halving)
+        logs = blend(-weight * misfits(payoffs, beliefs, own, self.settings, self.loss_averse))
+        gain, several = features.T
+        # With several equilibria, people may be trying to steer each other toward one.
+        logs = np.where(several, self.discount * logs, logs)
+        # In a dilemma they may cooperate, the more so the greater the gain from it.
+        largest_misfit = self.ceiling / np.maximum(gain, 1e-100)
+        return np.maximum(logs, -weight * largest_misfit)
+
+    def log_weights(self, problem: Problem, x: Array) -> Array:
+        """The log posterior density of each ``x[batch, point]``, up to a constant per row."""
+        return prior(problem, x, self.settings.spread) + sweep(problem, x, self.log_evidence)
+
+    def invert(self, problem: Problem, level: float = LEVEL) -> Estimates:
+        """The `point` estimate, and the `interval` that holds `level` of the weight."""
+        summary = INTERVALS[self.interval], level, POINTS[self.point]
+        return weighing.invert(problem, self.log_weights, *summary, grid)
+
+
+SHIPPED = Recipe(SETTINGS, "everybody", ceiling=CEILING, discount=DISCOUNT)
+SHIPPED_ONE_SHOT = SHIPPED._replace(settings=ONE_SHOT_SETTINGS, shrinkage=SHRINKAGE)
+
+
+def _shipped(one_shot: bool) -> Recipe:
+    return SHIPPED_ONE_SHOT if one_shot else SHIPPED
 
 
 def log_prior(x: Array, lowest: Any, highest: Any, spread: float = SETTINGS.spread) -> Array:
@@ -232,7 +266,7 @@ def prior(problem: Problem, x: Array, spread: float = SETTINGS.spread) -> Array:
 
 def log_weights(problem: Problem, x: Array, one_shot: bool = False) -> Array:
     """The log posterior density of each ``x[batch, point]``, up to a constant per row."""
-    return prior(problem, x) + _evidence(problem, x, one_shot)
+    return _shipped(one_shot).log_weights(problem, x)
 
 
 def grid(problem: Problem) -> tuple[Array, Array | float]:
@@ -258,8 +292,7 @@ def grid(problem: Problem) -> tuple[Array, Array | float]:
 
 def invert(problem: Problem, level: float = LEVEL, one_shot: bool = False) -> Estimates:
     """The posterior median, and the central interval that holds `level` of the weight."""
-    weigh = partial(log_weights, one_shot=one_shot)
-    return weighing.invert(problem, weigh, weighing.equal_tails, level, weighing.median, grid)
+    return _shipped(one_shot).invert(problem, level)
 
 
 class Diagnosis(NamedTuple):
@@ -275,15 +308,16 @@ class Diagnosis(NamedTuple):
 def diagnose(problem: Problem, one_shot: bool = False) -> Diagnosis:
     """How well the model fits, how much the play tells, and what kind of game it may be."""
     x, log_length = grid(problem.cut(_CHECKED_STEPS))
-    before, evidence = prior(problem, x) + log_length, _evidence(problem, x, one_shot)
+    before = prior(problem, x) + log_length
+    evidence = sweep(problem, x, _shipped(one_shot).log_evidence)
     weights = softmax(before + evidence, axis=1)
     low, high = weighing.equal_tails(softmax(before, axis=1).cumsum(axis=1), weights)
     return Diagnosis(
         unexplained=-evidence.max(axis=1) / equations(problem.own.shape[1]),
         narrowing=(high - low) / LEVEL,
         at_ends=np.exp(evidence[:, [0, -1]] - evidence.max(axis=1, keepdims=True)),
-        dilemma=(weights * (sweep_game(problem, x, cooperation_gain) > 0)).sum(axis=1),
-        several=(weights * sweep_game(problem, x, has_several_equilibria)).sum(axis=1),
+        dilemma=np.vecdot(weights, sweep(problem, x, lambda features, *_: features[:, 0]) > 0),
+        several=np.vecdot(weights, sweep(problem, x, lambda features, *_: features[:, 1])),
     )
 
 
@@ -318,37 +352,27 @@ def doubts(games: Array, weights: Array) -> list[str]:
     return warnings(*weights @ (game_features(games) > 0))
 
 
-def sweep_game(problem: Problem, x: Array, test: Callable[[Array], Array]) -> Array:
-    """``test(whole games)``, with each ``x[batch, point]`` as the hidden payoff."""
+def sweep(problem: Problem, x: Array, function: Callable[..., Array]) -> Array:
+    """`function`, which is called like `Recipe.log_evidence`, at each payoff ``x[batch, point]``.
 
-    def apply(payoffs: Array, others: Array, own: Array, game: Array, hidden: Array) -> Array:
-        return test(_completed(game, hidden, payoffs))
+    In a large game it visits fewer points, and interpolates between them.
+    """
 
-    return _sweep(problem, apply, x, problem.game, problem.hidden)
-
-
-def _evidence(problem: Problem, x: Array, one_shot: bool) -> Array:
-    def weigh(payoffs: Array, others: Array, own: Array, *more: Array) -> Array:
+    def apply(payoffs: Array, others: Array, own: Array, *more: Array) -> Array:
         choices, uniform, game, hidden = more
-        features = game_features(_completed(game, hidden, payoffs))
-        return log_evidence_in_game(features, payoffs, others, own, choices, uniform, one_shot)
+        completed = np.where(hidden.T, payoffs[:, 0, 0], game.T).T
+        return function(game_features(completed), payoffs, others, own, choices, uniform)
 
-    return _sweep(problem, weigh, x, problem.choices, problem.uniform, problem.game, problem.hidden)
-
-
-def _completed(game: Array, hidden: Array, payoffs: Array) -> Array:
-    """The whole games, with the candidate that the player's own view holds in its first cell."""
-    return np.where(hidden.T, payoffs[:, 0, 0], game.T).T
-
-
-def _sweep(problem: Problem, function: Callable[..., Array], x: Array, *more: Array) -> Array:
-    """`Problem.sweep`. In a large game it visits fewer points, and interpolates between them."""
-    points = max(_MOST_WORK // _work_per_point(problem), _FEWEST_POINTS)
-    if x.shape[1] <= points:
-        return problem.sweep(function, x, *more)
-    few = x[:, np.linspace(0, x.shape[1] - 1, points).round().astype(int)]
-    values = problem.sweep(function, few, *more)
+    more = problem.choices, problem.uniform, problem.game, problem.hidden
+    if x.shape[1] <= _most_points(problem):
+        return problem.sweep(apply, x, *more)
+    few = x[:, np.linspace(0, x.shape[1] - 1, _most_points(problem)).round().astype(int)]
+    values = problem.sweep(apply, few, *more)
     return np.array([np.interp(*row) for row in zip(x, few, values)])
+
+
+def _most_points(problem: Problem) -> int:
+    return max(_MOST_WORK // _work_per_point(problem), _FEWEST_POINTS)
 
 
 def _work_per_point(problem: Problem) -> int:
@@ -357,8 +381,7 @@ def _work_per_point(problem: Problem) -> int:
 
 
 def _work(problem: Problem, **params: Any) -> float:
-    each = _work_per_point(problem)
-    return each * min(problem.last.max() + 1, max(_MOST_WORK // each, _FEWEST_POINTS))
+    return _work_per_point(problem) * min(problem.last.max() + 1, _most_points(problem))
 
 
 def _player_weights(enters: Array) -> Array:
@@ -377,14 +400,8 @@ def _log_density(view: View) -> Array:
     if not view.counted:
         choices = np.full_like(choices, np.inf)
     assert view.game_features is not None
-    evidence = log_evidence_in_game(
-        view.game_features,
-        view.payoffs,
-        view.others,
-        view.own,
-        choices,
-        view.uniform,
-        view.one_shot,
+    evidence = _shipped(view.one_shot).log_evidence(
+        view.game_features, view.payoffs, view.others, view.own, choices, view.uniform
     )
     return view.player_weight * evidence
 

@@ -21,8 +21,6 @@ from .weighing import densest
 DEFAULTS = {"aversion": 55.0, "width": 0.16}
 """`aversion` is lambda times the width of the bounds, and `width` an angle: neither has units."""
 
-LEVEL = weighing.LEVEL
-
 
 def balancing_share(payoffs: Array, others: Array, own: Array) -> Array:
     """The share of action 0 at which as much impulse flows toward it as away from it.

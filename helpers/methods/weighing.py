@@ -24,15 +24,13 @@ def even(problem: Problem) -> tuple[Array, float]:
 
 
 def mean(x: Array, weights: Array) -> Array:
-    return (weights * x).sum(axis=1)
+    return np.vecdot(weights, x)
 
 
 def median(x: Array, weights: Array) -> Array:
     """The point with half the weight on each side. It may lie between two grid points."""
-    mass, rows = weights.cumsum(axis=1) - weights / 2, np.arange(len(x))
-    after = (mass < 0.5).sum(axis=1).clip(1, x.shape[1] - 1)
-    (start, end), (left, right) = ((a[rows, after - 1], a[rows, after]) for a in (mass, x))
-    return left + (right - left) * ((0.5 - start) / np.maximum(end - start, 1e-300)).clip(0, 1)
+    mass = weights.cumsum(axis=1) - weights / 2
+    return np.array([np.interp(0.5, *row) for row in zip(mass, x)])
 
 
 def equal_tails(x: Array, weights: Array, level: float = LEVEL) -> tuple[Array, Array]:
@@ -50,6 +48,10 @@ def densest(x: Array, weights: Array, level: float = LEVEL) -> tuple[Array, Arra
     needed = (ordered.cumsum(axis=1)[:, :-1] < level).sum(axis=1, keepdims=True)
     inside = weights >= np.take_along_axis(ordered, needed, axis=1) * (1 - 1e-9)
     return np.where(inside, x, np.inf).min(axis=1), np.where(inside, x, -np.inf).max(axis=1)
+
+
+POINTS = {"mean": mean, "median": median}
+INTERVALS = {"equal tails": equal_tails, "highest density": densest}
 
 
 def summary(
@@ -76,10 +78,10 @@ def invert(
         logs = np.nan_to_num(log_weights(part, x))
         on_grid = np.arange(x.shape[1]) <= part.last[:, None]
         weights = softmax(np.where(on_grid, logs + log_length, -np.inf), axis=1)
-        value, low, high = summary(x, weights, interval, level, point)
-        inner = np.where(np.arange(1, x.shape[1]) < part.last[:, None], logs[:, 1:], -np.inf)
-        beyond = np.maximum(logs[:, 0], logs[:, -1]) > inner.max(axis=1) + 1e-12
-        fit = Estimates(value, low, high, np.where(beyond, Status.BOUND, Status.OK))
+        inner = logs[:, 1:-1].max(axis=1, where=on_grid[:, 2:], initial=-np.inf)
+        beyond = np.maximum(logs[:, 0], logs[:, -1]) > inner + 1e-12
+        status = np.where(beyond, Status.BOUND, Status.OK)
+        fit = Estimates(*summary(x, weights, interval, level, point), status)
         return fit.unless((np.ptp(logs, axis=1) < 1e-9) | ~part.joint[:, :, 0].any(axis=1))
 
     points = min(int(problem.last.max()) + 1, MOST_POINTS)

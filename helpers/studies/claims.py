@@ -59,9 +59,9 @@ def bootstrap_table1(
     Whole sessions are drawn, because a session's eight errors come from the same play.
     """
     resamples = checks.whole(resamples, "resamples")
-    error = errors["error"]
-    scores = errors.assign(square=error**2, hit=hits(error))[["error", "square", "hit"]]
-    means = scores.groupby([errors[k] for k in ("game", "session", "method")], observed=True).mean()
+    scores = errors.assign(square=errors["error"] ** 2, hit=hits(errors["error"]))
+    sessions = scores.groupby(["game", "session", "method"], observed=True)
+    means = sessions[["error", "square", "hit"]].mean()
     means = means.assign(rmse=means["square"] ** 0.5).unstack("method")
     size = len(means)
     weights = checks.generator(seed).multinomial(size, np.full(size, 1 / size), resamples) / size

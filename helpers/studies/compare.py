@@ -1,23 +1,23 @@
 """Every method on every experiment. Experiments weigh equally, whatever their size."""
 
 from collections.abc import Callable, Mapping, Sequence
-from functools import partial
+from typing import Any
 
 import numpy as np
 import pandas as pd
 from scipy.special import softmax
 
 from ..datasets.embedded import KINDS, LARGE
-from ..games.checks import Array
 from ..inference.estimate import one_shot_setting
-from ..methods import METHODS, lookup, quantal_regret, weighing
+from ..methods import METHODS, Method, lookup, quantal_regret
 from ..methods.problem import Estimates, Problem, Status
 from ..methods.scale import PAPER_BOUNDS
+from ..methods.weighing import INTERVALS, even
 from ..output.findings import doubts
 from ..output.progress import progress
 from ..output.tables import Table
 from .recipe import Recipe
-from .search import INTERVALS, covers
+from .search import covers
 from .trials import Trial, kind_of, marks
 
 __all__ = ["by_experiment", "by_kind", "compare", "coverage", "overall", "warning_rates"]
@@ -76,13 +76,12 @@ def by_kind(comparison: pd.DataFrame) -> pd.DataFrame:
 
     The standard errors are across the experiments of that kind.
     """
-    rows = comparison.drop(ALL, level="experiment")[list(MEASURES)].reset_index()
+    rows = comparison.drop(ALL, level="experiment").reset_index()
     kinds = pd.Categorical(rows["experiment"].map(kind_of), [*KINDS, LARGE])
     methods = pd.Categorical(rows["method"], rows["method"].unique())
-    groups = rows[list(MEASURES)].groupby([kinds, methods], observed=True)
-    table = groups.mean().join(groups.sem().add_suffix("_se"))
-    columns = [f"{measure}{suffix}" for measure in MEASURES for suffix in ("", "_se")]
-    return table[columns].rename_axis(["kind", "method"])
+    table = rows[list(MEASURES)].groupby([kinds, methods], observed=True).agg(["mean", "sem"])
+    table.columns = [measure + suffix for measure in MEASURES for suffix in ("", "_se")]
+    return table.rename_axis(["kind", "method"])
 
 
 def warning_rates(batches: Sequence[Trial], recipes: Recipes | None = None) -> pd.DataFrame:
@@ -94,12 +93,11 @@ def warning_rates(batches: Sequence[Trial], recipes: Recipes | None = None) -> p
     tables = []
     for trial in batches:
         fit = _answer(trial, "auto", recipes)
-        reasons = doubts(trial.problem, trial.one_shot)
-        warns = np.array([bool(clauses) for clauses in reasons])
+        warns = np.array([bool(clauses) for clauses in doubts(trial.problem, trial.one_shot)])
         misses = ~covers(fit.low, fit.high, trial.truth)
         flags = {"warns": warns, "misses": misses, "misses unwarned": misses & ~warns}
-        tables.append(pd.DataFrame(flags, _names(trial))[np.isfinite(fit.value)])
-    rates = 100 * pd.concat(tables).groupby(level=0, sort=False).mean()
+        tables.append(pd.DataFrame(flags)[np.isfinite(fit.value)])
+    rates = 100 * _stacked(batches, tables).groupby(level=0, sort=False).mean()
     return rates.groupby(kind_of, sort=False).mean().rename_axis("kind")
 
 
@@ -111,19 +109,20 @@ def by_experiment(comparison: pd.DataFrame, measure: str = "rmse", source: str =
 
 def coverage(batches: Sequence[Trial], method: str, recipes: Recipes | None = None) -> pd.Series:
     """How often a posterior's interval holds the truth at each of `LEVELS`; both in percent."""
-    rows = []
+    model, tables = lookup(method), []
+    if model.log_weights is None:
+        raise ValueError(f"method {method!r} has no posterior, and so claims no coverage")
     for trial in batches:
-        recipe = _recipe(trial, method, recipes)
-        weigh = lookup(method).log_weights
-        if weigh is None:
-            raise ValueError(f"method {method!r} has no posterior, and so claims no coverage")
-        weigh = recipe.log_weights if recipe else partial(weigh, **_settings(trial, method))
-        interval = INTERVALS[recipe.interval] if recipe else lookup(method).interval
-        x, log_length = (lookup(method).grid or weighing.even)(trial.problem)
-        weights = softmax(np.nan_to_num(weigh(trial.problem, x)) + log_length, axis=1)
+        x, log_length = (model.grid or even)(trial.problem)
+        interval = model.interval
+        if recipe := _recipe(trial, method, recipes):
+            logs, interval = recipe.log_weights(trial.problem, x), INTERVALS[recipe.interval]
+        else:
+            logs = model.log_weights(trial.problem, x, **_settings(trial, model))
+        weights = softmax(np.nan_to_num(logs) + log_length, axis=1)
         held = {100 * level: covers(*interval(x, weights, level), trial.truth) for level in LEVELS}
-        rows.append(pd.DataFrame(held, _names(trial)))
-    return 100 * pd.concat(rows).groupby(level=0).mean().mean().rename_axis("claimed")
+        tables.append(held)
+    return 100 * _stacked(batches, tables).groupby(level=0).mean().mean().rename_axis("claimed")
 
 
 def guess(problem: Problem) -> Estimates:
@@ -136,8 +135,7 @@ def guess(problem: Problem) -> Estimates:
 def scores(batches: Sequence[Trial], fits: Sequence[Estimates]) -> pd.DataFrame:
     """The `MEASURES` of each experiment."""
     each = [marks(f.value, f.low, f.high, t.truth, t.span) for t, f in zip(batches, fits)]
-    columns = {name: np.concatenate([own[name] for own in each]) for name in each[0]}
-    rows = pd.DataFrame(columns, np.concatenate([_names(trial) for trial in batches]))
+    rows = _stacked(batches, each)
     answered = rows["error"].notna()
     rows = rows.assign(rmse=rows["error"] ** 2)[list(MEASURES)].where(answered, axis=0)
     table = rows.assign(answered=100 * answered).groupby(level=0, sort=False).mean()
@@ -155,12 +153,12 @@ def tuned(batches: Sequence[Trial], invert: Callable[..., Estimates]) -> pd.Data
         for aversion in AVERSIONS
     ]
     names = tables[0].index
-    rows = {}
+    best = tables[0] * np.nan
     for name in names:
         others = (names != name) & (names.map(kind_of) == kind_of(name))
         if others.any():
-            rows[name] = min(tables, key=lambda table: table["score"][others].mean()).loc[name]
-    return pd.DataFrame(rows).T.reindex_like(tables[0])
+            best.loc[name] = min(tables, key=lambda table: table["score"][others].mean()).loc[name]
+    return best
 
 
 def _answer(trial: Trial, method: str, recipes: Recipes | None) -> Estimates:
@@ -169,9 +167,10 @@ def _answer(trial: Trial, method: str, recipes: Recipes | None) -> Estimates:
         return guess(problem)
     if recipe := _recipe(trial, method, recipes):
         return recipe.invert(problem.cut(min(problem.last.max(), _MOST_STEPS)))
-    if not lookup(method).serves(problem.own.shape[1]):
+    model = lookup(method)
+    if not model.serves(problem.own.shape[1]):
         return guess(problem).unless(np.ones(len(problem), dtype=bool))
-    return lookup(method).invert(problem, **_settings(trial, method))
+    return model.invert(problem, **_settings(trial, model))
 
 
 def _recipe(trial: Trial, method: str, recipes: Recipes | None) -> Recipe | None:
@@ -181,12 +180,13 @@ def _recipe(trial: Trial, method: str, recipes: Recipes | None) -> Recipe | None
     return None
 
 
-def _settings(trial: Trial, method: str) -> dict[str, float]:
+def _settings(trial: Trial, model: Method) -> dict[str, float]:
     """The defaults, with the paper's lambdas rescaled from its payoffs to this experiment's."""
     scale = {"lam": PAPER_BOUNDS[1] / trial.span}
-    settings = {name: value * scale.get(name, 1) for name, value in lookup(method).defaults.items()}
-    return settings | one_shot_setting(lookup(method), trial.one_shot)
+    settings = {name: value * scale.get(name, 1) for name, value in model.defaults.items()}
+    return settings | one_shot_setting(model, trial.one_shot)
 
 
-def _names(trial: Trial) -> Array:
-    return np.full(len(trial.truth), trial.experiment)
+def _stacked(batches: Sequence[Trial], tables: Sequence[Any]) -> pd.DataFrame:
+    """The trials' `tables` as one, whose index starts with the experiment."""
+    return pd.concat(map(pd.DataFrame, tables), keys=[trial.experiment for trial in batches])

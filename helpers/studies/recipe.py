@@ -9,11 +9,11 @@ It has three stages, and each keeps what the earlier ones chose.
 A recipe is scored once on each experiment. A fold then chooses by the other experiments' scores.
 """
 
-from collections.abc import Callable, Mapping, Sequence
-from functools import cache, cached_property, lru_cache, partial
+from collections.abc import Mapping, Sequence
+from functools import cache, lru_cache, partial
 from itertools import product
 from pathlib import Path
-from typing import Any, NamedTuple
+from typing import Any
 
 import numpy as np
 import pandas as pd
@@ -21,19 +21,13 @@ from scipy.special import softmax
 
 from ..games.checks import Array
 from ..games.sessions import Sessions
-from ..games.structure import cooperation_gain, has_several_equilibria
-from ..games.views import expected
 from ..methods import auto, weighing
-from ..methods.impulse_balance import transformed
-from ..methods.problem import Estimates, Problem
-from ..methods.weighing import LEVEL
-from .search import INTERVALS
+from ..methods.auto import LOSS_AVERSE, SHIPPED, SHIPPED_ONE_SHOT, Recipe
+from ..methods.weighing import INTERVALS, LEVEL, POINTS
 from .trials import Trial, all_experiments, kind_of, marks, short_sessions, trials
 
 __all__ = ["ALLOWANCES", "GRID", "SHIPPED", "SHIPPED_ONE_SHOT", "Recipe", "Selection", "held_out"]
 
-LOSS_AVERSE = {"nobody": (0, 0, 0), "the cautious": (0, 0, 1), "everybody": (1, 1, 1)}
-"""Whose impulses weigh losses double: those of the bold, the neutral and the cautious."""
 GRID = {
     "precision": (20.0, 30.0, 45.0),
     "risk": (0.0, 1.0, 2.0, 3.0),
@@ -49,45 +43,12 @@ ONE_SHOT = {
     "impulse": (0.0,),  # impulses come from feedback, and one-shot play has none
     "halving": (4.0, 16.0),
 }
-POINTS = {"mean": weighing.mean, "median": weighing.median}
+_SUMMARIES = {"rmse": {"point": POINTS}, "interval score": {"interval": INTERVALS}}
+"""How the weights become an answer: each score, and the option that it chooses."""
 STEPS = 48
 """Steps of the search's grid."""
 VOTERS = 301
 HELD_OUT = Path(__file__).with_name("held_out.csv")
-
-
-class Recipe(NamedTuple):
-    """Everything that is chosen. `auto` explains the settings and the last three fields."""
-
-    settings: auto.Settings
-    loss_averse: str
-    point: str = "median"
-    interval: str = "equal tails"
-    ceiling: float = np.inf
-    discount: float = 1.0
-    shrinkage: float = 0.0
-
-    def options(self) -> dict[str, Any]:
-        """Each choice by name."""
-        return self.settings._asdict() | dict(zip(self._fields[1:], self[1:]))
-
-    def changed(self, **options: Any) -> "Recipe":
-        """The same recipe, with other values for some of its `options`."""
-        settings = {name: options.pop(name) for name in GRID if name in options}
-        return self._replace(settings=self.settings._replace(**settings), **options)
-
-    def log_weights(self, problem: Problem, x: Array) -> Array:
-        """As `auto.log_weights`, by this recipe."""
-        return _weigher([problem], [x])(self)
-
-    def invert(self, problem: Problem, level: float = LEVEL) -> Estimates:
-        """As `auto.invert`, by this recipe."""
-        summary = INTERVALS[self.interval], level, POINTS[self.point]
-        return weighing.invert(problem, self.log_weights, *summary, auto.grid)
-
-
-SHIPPED = Recipe(auto.SETTINGS, "everybody", ceiling=auto.CEILING, discount=auto.DISCOUNT)
-SHIPPED_ONE_SHOT = SHIPPED._replace(settings=auto.ONE_SHOT_SETTINGS, shrinkage=auto.SHRINKAGE)
 RECIPES = [
     Recipe(settings, who)
     for who in LOSS_AVERSE
@@ -102,91 +63,40 @@ def held_out() -> dict[str, Recipe]:
     return {str(name): SHIPPED.changed(**row) for name, row in rows.iterrows()}
 
 
-def _weigher(problems: Sequence[Problem], grids: Sequence[Array]) -> Callable[[Recipe], Array]:
-    """A function from a recipe to its log weights, for `problems` on `grids` of one length.
-
-    The recipes share most of their terms. Without the caches, the search would take many minutes.
-    """
-
-    @cache
-    def term(function: Callable[..., Array], *options: Any) -> Array:
-        return np.concatenate([function(*pair, *options) for pair in zip(problems, grids)])
-
-    @lru_cache(1)  # recipes in a row differ only in the prior
-    def evidence(recipe: Recipe) -> Array:
-        precision, risk, impulse, halving, _ = recipe.settings
-        misfits = []
-        for attitude, loss_averse in zip((-risk, 0, risk), LOSS_AVERSE[recipe.loss_averse]):
-            surprise = term(_sweep, _surprise, recipe.shrinkage, precision, attitude)
-            imbalance = term(_sweep, _imbalance, recipe.shrinkage, loss_averse)
-            misfits.append(surprise + impulse * imbalance)
-        trust = term(_trust, halving)
-        logs = auto.blend(-trust * np.array(misfits))
-        gain = term(auto.sweep_game, cooperation_gain)
-        several = term(auto.sweep_game, has_several_equilibria)
-        return auto.allow(logs, trust, gain, several, recipe.ceiling, recipe.discount)
-
-    return lambda r: term(auto.prior, r.settings.spread) + evidence(r.changed(spread=None))
-
-
-def _trust(problem: Problem, x: Array, halving: float) -> Array:
-    return auto.trust(problem.own.shape[1], problem.choices[:, None], halving)
-
-
-def _sweep(problem: Problem, x: Array, misfit: Any, shrinkage: float, *options: Any) -> Array:
-    def apply(payoffs: Array, others: Array, own: Array, uniform: Array) -> Array:
-        beliefs = auto.beliefs(others, uniform, shrinkage)
-        return misfit(*options, auto.relative(payoffs), beliefs, own)
-
-    return problem.sweep(apply, x, problem.uniform)
-
-
-def _surprise(precision: float, risk: float, payoffs: Array, others: Array, own: Array) -> Array:
-    return auto.surprise(precision * expected(auto.bent(payoffs, risk), others), own)
-
-
-def _imbalance(loss_averse: bool, payoffs: Array, others: Array, own: Array) -> Array:
-    return auto.imbalance(transformed(payoffs) if loss_averse else payoffs, others, own)
-
-
 class _Bench:
-    """Trials side by side. Its scores are ``[score, experiment]``, in the order of `names`."""
+    """Trials side by side. Each score has one entry per experiment, in the order of `names`."""
 
     def __init__(self, batches: Sequence[Trial]) -> None:
-        experiments, problems, truths, spans = zip(*batches)
+        experiments, self._problems, truths, spans = zip(*batches)
         self.names = np.array(list(dict.fromkeys(experiments)))
         sizes = list(map(len, truths))
         self._truth, self._span = np.concatenate(truths), np.repeat(spans, sizes)
         member = np.repeat(experiments, sizes)[:, None] == self.names
         self._mean = member / member.sum(axis=0)
-        grids = [problem.grid() for problem in problems]
-        self._log_weights = _weigher(problems, grids)
-        self._x = x = np.concatenate(grids)
-        self._step = x[:, 1] - x[:, 0]
-        # Each grid point stands for a length of one step. This part of it lies above the truth.
-        self._above = ((x - self._truth[:, None]) / self._step[:, None] + 0.5).clip(0, 1)
-        self.posterior = cache(self._score_posterior)
-        self.summary = cache(self._score_summary)
+        self._x = np.concatenate([problem.grid() for problem in self._problems])
+        self.scores = cache(self._score)
+        self._evidence = lru_cache(1)(self._weigh)  # recipes in a row differ only in the prior
 
-    def ranked_score(self, recipe: Recipe) -> Array:
-        return self.posterior(recipe)[0]
+    def _weigh(self, recipe: Recipe) -> list[Array]:
+        return [auto.sweep(each, each.grid(), recipe.log_evidence) for each in self._problems]
 
-    def interval_score(self, recipe: Recipe) -> Array:
-        return self.summary(recipe)[1]
-
-    def _score_posterior(self, recipe: Recipe) -> Array:
-        """The ranked probability score, and how often the central 90% holds the truth."""
-        weights = softmax(self._log_weights(recipe), axis=1)
-        ranked = ((weights.cumsum(axis=1) - self._above) ** 2).sum(axis=1) * self._step / self._span
-        central = abs((weights * self._above).sum(axis=1) - 0.5) <= LEVEL / 2
-        return np.array([ranked, central]) @ self._mean
-
-    def _score_summary(self, recipe: Recipe) -> Array:
-        """The RMSE and the interval score."""
-        weights = softmax(self._log_weights(recipe), axis=1)
+    def _score(self, recipe: Recipe) -> dict[str, Array]:
+        prior = [auto.prior(each, each.grid(), recipe.settings.spread) for each in self._problems]
+        evidence = self._evidence(recipe.changed(spread=None))
+        x, weights = self._x, softmax(np.vstack(prior) + np.vstack(evidence), axis=1)
         how = INTERVALS[recipe.interval], LEVEL, POINTS[recipe.point]
-        own = marks(*weighing.summary(self._x, weights, *how), self._truth, self._span)
-        return np.array([np.sqrt(own["error"] ** 2 @ self._mean), own["score"] @ self._mean])
+        own = marks(*weighing.summary(x, weights, *how), self._truth, self._span)
+        # Each grid point stands for a length of one step. This part of it lies above the truth.
+        step = x[:, 1] - x[:, 0]
+        above = ((x - self._truth[:, None]) / step[:, None] + 0.5).clip(0, 1)
+        ranked = ((weights.cumsum(axis=1) - above) ** 2).sum(axis=1) * step / self._span
+        central = abs(np.vecdot(weights, above) - 0.5) <= LEVEL / 2
+        return {
+            "rmse": np.sqrt(own["error"] ** 2 @ self._mean),
+            "interval score": own["score"] @ self._mean,
+            "ranked probability score": ranked @ self._mean,
+            "central coverage": central @ self._mean,
+        }
 
 
 class Selection:
@@ -196,6 +106,8 @@ class Selection:
     its totals within the narrower default bounds, and on simulated sessions of 30 rounds. It goes
     by the ranked probability score, which judges the whole posterior. The other stages go by the
     interval score, on the totals within widened bounds.
+
+    The search takes a minute or two. `held_out` gives its result at once.
     """
 
     def __init__(
@@ -207,12 +119,7 @@ class Selection:
         mixed = self._of_kinds("mixed")
         cases = (mixed, "widened"), (mixed, "default"), (short_sessions(mixed), "widened")
         self._mixed = [_Bench(trials(*case, STEPS)) for case in cases]
-        repeated = self._of_kinds("mixed", "dilemma", "coordination")
-        self._repeated = _Bench(trials(repeated, steps=STEPS))
-
-    @cached_property
-    def _one_shot(self) -> _Bench:
-        return _Bench(trials(self._of_kinds("one-shot"), steps=STEPS))
+        self._benches = cache(lambda *kinds: [_Bench(trials(self._of_kinds(*kinds), steps=STEPS))])
 
     def choose(
         self, without: str | None = None, vote: bool = True, *, one_shot: bool = False, **fixed: Any
@@ -224,11 +131,15 @@ class Selection:
         first = {name: fixed[name] for name in fixed if name in (*GRID, "loss_averse")}
         allowed = [r for r in self._recipes if first.items() <= r.options().items()]
         winner = partial(_winner, without=without, vote=vote)
-        best = winner(allowed, self._mixed, _Bench.ranked_score)
-        best = _best_summary(best, self._mixed, without)
-        best = winner(_variants(best, ALLOWANCES, fixed), [self._repeated], _Bench.interval_score)
+        best = winner(allowed, self._mixed, "ranked probability score")
+        for score, option in _SUMMARIES.items():
+            forms = _variants(best, option, {})
+            best = forms[_scores(forms, self._mixed, score, without).sum(axis=(0, 2)).argmin()]
+        repeated = self._benches("mixed", "dilemma", "coordination")
+        best = winner(_variants(best, ALLOWANCES, fixed), repeated, "interval score")
         if one_shot or (without and kind_of(without) == "one-shot"):
-            best = winner(_variants(best, ONE_SHOT, fixed), [self._one_shot], _Bench.interval_score)
+            once = self._benches("one-shot")
+            best = winner(_variants(best, ONE_SHOT, fixed), once, "interval score")
         return best
 
     def held_out(self, **fixed: Any) -> dict[str, Recipe]:
@@ -242,16 +153,23 @@ class Selection:
         return chosen
 
 
-def _variants(recipe: Recipe, grid: Mapping[str, Sequence[float]], fixed: Any) -> list[Recipe]:
+def _variants(recipe: Recipe, grid: Any, fixed: Any) -> list[Recipe]:
     """The `recipe` with every combination of the `grid`'s values, apart from `fixed` options."""
-    combinations = [dict(zip(grid, values)) for values in product(*grid.values())]
-    return [recipe.changed(**(options | fixed)) for options in combinations]
+    return [recipe.changed(**dict(zip(grid, values)) | fixed) for values in product(*grid.values())]
+
+
+def _scores(
+    recipes: Sequence[Recipe], benches: Sequence[_Bench], score: str, without: str | None
+) -> Array:
+    """``[bench, recipe, experiment]``: this `score` of each experiment but `without`."""
+    found = np.array([[bench.scores(recipe)[score] for recipe in recipes] for bench in benches])
+    return found[..., benches[0].names != without]
 
 
 def _winner(
     recipes: Sequence[Recipe],
     benches: Sequence[_Bench],
-    score: Callable[[_Bench, Recipe], Array],
+    score: str,
     without: str | None,
     vote: bool,
 ) -> Recipe:
@@ -261,17 +179,13 @@ def _winner(
     so few experiments the pick is noisy, so there is a `vote`. Each voter weights the experiments
     at random, and each option is the median of the voters' picks.
     """
-    train = benches[0].names != without
-    if vote:
-        voters = np.random.default_rng(0).dirichlet(np.ones(train.sum()), VOTERS).T
-    else:
-        voters = np.ones((train.sum(), 1))
-    # Both are [bench, recipe, experiment].
-    scores = np.array([[score(bench, r) for r in recipes] for bench in benches])[..., train]
-    covered = np.array([[bench.posterior(r)[1] for r in recipes] for bench in benches])[..., train]
+    scores = _scores(recipes, benches, score, without)
+    covered = _scores(recipes, benches, "central coverage", without)
+    kinds = np.array([kind_of(name) for name in benches[0].names if name != without])
+    even = np.ones(len(kinds))
+    voters = np.random.default_rng(0).dirichlet(even, VOTERS).T if vote else even[:, None]
 
-    shortfall = np.zeros((len(recipes), voters.shape[1]))
-    kinds = np.array([kind_of(name) for name in benches[0].names[train]])
+    shortfall = np.zeros(1)
     for kind in set(kinds):
         weights = voters * (kinds == kind)[:, None]
         coverage = covered @ (weights / weights.sum(axis=0))
@@ -285,11 +199,3 @@ def _winner(
         order = list(LOSS_AVERSE).index if name == "loss_averse" else None
         medians[name] = sorted((own[name] for own in options), key=order)[len(options) // 2]
     return recipes[0].changed(**medians)
-
-
-def _best_summary(recipe: Recipe, benches: Sequence[_Bench], without: str | None) -> Recipe:
-    """The `recipe` with the point estimate of least RMSE, and the interval of least score."""
-    forms = [recipe.changed(point=p, interval=i) for p, i in product(POINTS, INTERVALS)]
-    scores = np.array([sum(bench.summary(form) for bench in benches) for form in forms])
-    rmse, score = scores[..., benches[0].names != without].mean(axis=2).T
-    return forms[rmse.argmin()].changed(interval=forms[score.argmin()].interval)

@@ -26,7 +26,7 @@ from ..inference.evaluate import hits
 from ..inference.posing import every_payoff
 from ..methods import METHODS, combined, impulse_balance, quantal_regret
 from ..methods.problem import Problem
-from ..methods.weighing import densest, equal_tails
+from ..methods.weighing import INTERVALS, LEVEL, equal_tails, summary  # noqa: F401 (released)
 
 __all__ = [
     "AVERSIONS", "FAMILIES", "INTERVALS", "REGRETS", "RESPONSES", "SCALES", "SETTINGS", "SHIPPED",
@@ -78,9 +78,6 @@ class Choice(NamedTuple):
     family: Family
     aversion: float
     width: float
-
-
-INTERVALS = {"equal tails": equal_tails, "highest density": densest}
 
 
 class Candidates:
@@ -140,26 +137,25 @@ class Search:
     """
 
     def __init__(self, sessions: Sessions, folds: list[int], bounds: tuple[float, float]) -> None:
-        self._fine, self.truth = _hidden_payoffs(sessions, bounds, None)
-        self._coarse = Candidates(
-            _hidden_payoffs(sessions, bounds, (bounds[1] - bounds[0]) / 220)[0]
-        )
+        # Every payoff is hidden in turn, in the order of `evaluate`.
+        rows, problems, truths, _ = zip(*every_payoff(sessions, bounds, None))
+        order = np.concatenate(rows).argsort()
+        arrays = (np.concatenate([getattr(p, f.name) for p in problems]) for f in fields(Problem))
+        self._fine, self.truth = Problem(*arrays)[order], np.concatenate(truths)[order]
+        self._coarse = Candidates(self._fine.cut(220))
         self.fold = np.repeat(folds, len(self.truth) // len(sessions))
         self._errors = np.array([self._coarse.estimates(f) for f in FAMILIES]) - self.truth
 
     def choose(self, train: Array, near_tie: float = NEAR_TIE) -> Choice:
         """The simplest family near the least RMSE on the `train` rows, at its best settings."""
         rmse = np.sqrt((self._errors[:, :, train] ** 2).mean(axis=2))
-        family = int(np.argmax(rmse.min(axis=1) <= near_tie * rmse.min()))
+        family = np.argmax(rmse.min(axis=1) <= near_tie * rmse.min())
         return Choice(FAMILIES[family], *SETTINGS[rmse[family].argmin()])
 
     def _best_calibrated(self, choice: Choice, train: Array) -> str:
-        x, weights = self._coarse.x[train], self._coarse.weights(choice)[train]
-
-        def miss(interval: str) -> float:
-            return abs(covers(*INTERVALS[interval](x, weights), self.truth[train]).mean() - 0.9)
-
-        return min(INTERVALS, key=miss)
+        posterior = self._coarse.x, self._coarse.weights(choice)
+        held = {kind: covers(*cut(*posterior), self.truth) for kind, cut in INTERVALS.items()}
+        return min(held, key=lambda kind: abs(held[kind][train].mean() - LEVEL))
 
     def splits(self) -> Iterator[tuple[int, Array]]:
         """Each fold, with the rows that it holds out."""
@@ -173,14 +169,12 @@ class Search:
 
         `interval` is one of `INTERVALS`, or "nearest": whichever covers nearest 90% in training.
         """
-        answers = np.empty((len(self.truth), 3))
+        table = pd.DataFrame(np.nan, range(len(self.truth)), ["estimate", "low", "high"])
         for _, test in self.splits():
             choice, fine = self.choose(~test, near_tie), Candidates(self._fine[test])
-            weights = fine.weights(choice)
             kind = self._best_calibrated(choice, ~test) if interval == "nearest" else interval
-            low, high = INTERVALS[kind](fine.x, weights)
-            answers[test] = np.column_stack([(weights * fine.x).sum(axis=1), low, high])
-        table = pd.DataFrame(answers, columns=["estimate", "low", "high"])
+            answers = summary(fine.x, fine.weights(choice), INTERVALS[kind], LEVEL)
+            table[test] = np.column_stack(answers)
         return table.assign(error=abs(table["estimate"] - self.truth))
 
     def families(self) -> pd.DataFrame:
@@ -202,13 +196,3 @@ def covers(low: Array, high: Array, truth: Array) -> Array:
 def twin_folds(sessions: Sessions) -> list[int]:
     """Selten and Chmura's games `g` and `g + 6` have equal payoff differences, and share a fold."""
     return [(int(str(session.game.name)) - 1) % 6 + 1 for session in sessions]
-
-
-def _hidden_payoffs(
-    sessions: Sessions, bounds: tuple[float, float], step: float | None
-) -> tuple[Problem, Array]:
-    """Every payoff hidden in turn, and its true value, in the order of `evaluate`."""
-    rows, problems, truths, _ = zip(*every_payoff(sessions, bounds, step))
-    order = np.concatenate(rows).argsort()
-    arrays = (np.concatenate([getattr(p, f.name) for p in problems]) for f in fields(Problem))
-    return Problem(*arrays)[order], np.concatenate(truths)[order]
