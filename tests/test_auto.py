@@ -113,6 +113,7 @@ def test_a_recipe_can_make_some_players_loss_averse_and_not_others():
     assert (nobody != everybody).all()
 
 
+@pytest.mark.slow
 def test_a_folds_choice_ignores_the_experiment_it_holds_out():
     few = {name: TEN[name] for name in ("inspection", "ochs", "penalty_kicks")}
     spoilt = few | {"ochs": Sessions(Session(s.game, [[1, 99], [99, 1]]) for s in few["ochs"])}

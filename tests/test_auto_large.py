@@ -70,6 +70,7 @@ def test_it_covers_in_simulated_large_games(one_shot):
     assert marks["score"] < 110
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("cost", [0.1, 0.9])
 def test_fit_covers_the_cost_in_a_minimum_effort_game(cost):
     fitted = fitted_cost(cost)
