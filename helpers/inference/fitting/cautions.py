@@ -181,7 +181,7 @@ def _poor_fit(
         verdict = "The model fits poorly"
     if not is_poor:
         return
-    worst = table.loc[misses.idxmax()]
+    worst = table.loc[misses.round(9).idxmax()]  # of two equal misses, always the first
     misplaced = misses.sum() / 2 / table["observed"].sum()  # the index of dissimilarity
     remedy = "Compare other utilities and methods."
     if model.spec.solve and model.spec.method.response is not None:
