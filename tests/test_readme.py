@@ -43,12 +43,8 @@ def test_each_finding_is_printed_by_the_notebook_that_it_links_to():
 
 def test_the_comparison_is_the_committed_one():
     stored = pd.read_csv(ROOT / "figures/across_experiments.csv", index_col=[0, 1])
-    for kind in datasets.KINDS:
-        names = list(all_experiments([kind]))
-        auto, rival = (stored.loc[method].loc[names].mean() for method in ("auto", "tuned_qr"))
-        cells = [
-            f"{auto[measure]:.{digits}f} ({rival[measure]:.{digits}f})"
-            for measure, digits in [("rmse", 1), ("coverage", 0), ("width", 0)]
-        ]
-        assert f"({len(names)}) | {' | '.join(cells)} |" in README
-    assert f"In the worst one it is {stored.loc['auto', 'coverage'].min():.0f}%" in README
+    coverage = stored.loc["auto", "coverage"]
+    by_kind = [coverage[list(all_experiments([kind]))].mean() for kind in datasets.KINDS]
+    assert f"on {len(all_experiments(datasets.KINDS))} experiments" in README
+    assert f"{min(by_kind):.0f}% to {max(by_kind):.0f}% of the time" in README
+    assert f"the worst experiment the interval held {coverage.min():.0f}%" in README
