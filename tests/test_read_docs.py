@@ -69,3 +69,9 @@ def test_a_real_file_with_groups_of_several_sizes(samples):
     options = {"choice": "volunteer", "codes": [1, 0], "columns": {"game": "group_size"}}
     sessions = read_data(samples / "volunteers_dilemma.csv", games, **options)
     assert by_game(sessions) == by_game(datasets.experiments()["volunteer"])
+
+
+def test_every_recipe_that_a_message_names_is_on_the_page():
+    code = "".join(path.read_text("utf-8") for path in ROOT.glob("helpers/readers/*.py"))
+    named = set(re.findall(r'"([A-Z][a-z ]+)" in\W+f?\W*docs/input-files.md', code))
+    assert len(named) == 7 and named <= set(re.findall("^### (.*)", PAGE, re.MULTILINE))

@@ -14,7 +14,7 @@ import pytest
 from benchmarks.reading import write_ods
 from helpers import FileError, datasets, inspect, read_data, read_game
 from helpers.cli import main
-from helpers.readers import command_words, payoff_table, rows, source
+from helpers.readers import columns, command_words, payoff_table, source
 from helpers.readers.options import for_shell
 
 from .test_read_layouts import CASES, GAME, SIX, totals
@@ -64,7 +64,7 @@ def test_a_damaged_file_is_named_and_the_limits_hold(tmp_path, monkeypatch, name
     (tmp_path / "cut").write_bytes(data[: len(data) // 3])
     with pytest.raises(FileError, match=r"is not a readable (Excel 97|Stata)"):
         read_data(tmp_path / "cut", GAME)
-    monkeypatch.setattr(rows, "MOST_ROWS", 5)
+    monkeypatch.setattr(columns, "MOST_ROWS", 5)
     with pytest.raises(FileError, match="limit"):
         read_data(CASES / name, GAME)
 
@@ -102,18 +102,18 @@ def test_a_small_file_takes_little_memory():
 def test_rows_are_counted_before_any_is_parsed(tmp_path, monkeypatch, end, encoding):
     monkeypatch.setattr(source, "MOST_ROWS", 3)
     (tmp_path / "a.csv").write_bytes(f"a{end}b{end}c{end}".encode(encoding))
-    assert source.Source(tmp_path / "a.csv").lines == 3
-    (tmp_path / "a.csv").write_bytes(f"a{end}b{end}c{end}d".encode(encoding))
+    assert source.Source(tmp_path / "a.csv").text().read() == "a\nb\nc\n"
+    (tmp_path / "a.csv").write_bytes(f"a{end}b{end}c{end}d{end}".encode(encoding))
     with pytest.raises(FileError, match="limit of 3 rows"):
         source.Source(tmp_path / "a.csv")
 
 
-def test_a_long_payoff_table_is_refused_before_it_is_kept(monkeypatch):
+def test_a_long_payoff_table_is_refused_before_its_end_is_read(tmp_path, monkeypatch):
     for module in (source, payoff_table):
         monkeypatch.setattr(module, "MOST_PAYOFFS", 7)
-    monkeypatch.delattr(payoff_table, "gather")
+    (tmp_path / "a.csv").write_text(datasets.example("game.csv").read_text() + "a broken row\n")
     with pytest.raises(FileError, match="too large a game"):
-        read_game(datasets.example("game.csv"))
+        read_game(tmp_path / "a.csv")
 
 
 def test_a_pipe_is_read():

@@ -132,7 +132,10 @@ def test_frames_and_files_are_read_together(tmp_path):
 @pytest.mark.parametrize(
     ("frame", "message"),
     [
-        (LOG.assign(action=[*LOG["action"][:-1], "C"])[::-1], r"^DataFrame, row iloc\[0\], column action: 'C' is not"),
+        (
+            LOG.assign(action=[*LOG["action"][:-1], "C"])[::-1],
+            r"^DataFrame, row iloc\[0\], column action: 'C' is not",
+        ),
         (LOG.rename(columns={"action": "z"}), "^DataFrame: the header lacks action"),
         (LOG.rename(columns={"subject": "action"}), "2 columns have this name"),
         (LOG[:0], "has no rows"),

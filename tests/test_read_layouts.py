@@ -98,7 +98,6 @@ def test_each_layout_gives_its_counts_and_its_estimate(capsys, name, options, co
 def test_sessions_and_games_of_the_cases():
     persons = case("person_id_as_player", choice="player_move", columns=PERSONS)
     assert [session.name for session in persons] == ["g0", "g1"]
-    assert "Its 12 choices were made in 6 plays." in persons.notes
     assert len(case("otree_anonymized_wide", choice="mp.pick")) == 2
     game = case("one_matrix_game", symmetric=True)[0].game
     assert game == case("symmetric_two_x")[0].game
@@ -118,7 +117,7 @@ def test_sessions_and_games_of_the_cases():
         ("one_shot_no_round", {"where": {"game": "q1"}}, "no row has 'q1'; its values are 'q_1'"),
         ("one_row_a_pair", {}, r"Try `choice=\['p1_strategy', 'p2_strategy'\]`"),
         ("shares_with_game_file", {}, "Say which is the share of the row player"),
-        ("type_column", {"columns": {"round": "perod"}}, "lacks perod.*nearest is 'period'"),
+        ("type_column", {"columns": {"round": "perod"}}, "lacks perod; it has .*'period'"),
         ("type_column", {"columns": {"player": None}}, "no column of sides.* 2 values are 'type'"),
     ],
 )
@@ -165,14 +164,14 @@ def test_practice_is_left_out_unless_it_is_asked_for(tmp_path, title, yes, no):
         (lambda s, pair, side: f"${paid(pair, side):.2f}", None),
         (lambda *_: 0, None),
         (lambda s, pair, side: 5 + paid(pair, side), "match the game in no session.*Fees"),
-        (lambda s, pair, side: paid(pair[::-1], 1 - side), "would match with the sides swapped"),
+        (lambda s, pair, side: paid(pair[::-1], 1 - side), r"would match with `roles=\[2, 1"),
         (
             lambda s, pair, side: paid(pair.translate({65: 66, 66: 65}), side),
-            "would match with the actions in reverse order",
+            r"would match with `codes=\['B', 'A'",
         ),
         (
             lambda s, pair, side: s if (pair, side) == ("AA", 0) else paid(pair, side),
-            "Where the payoff is unknown, payoff differs between sessions",
+            "Where the payoff is unknown, the earnings differ between sessions",
         ),
     ],
 )
@@ -293,7 +292,7 @@ def test_a_table_of_counts(tmp_path, text, options, counts):
 @pytest.mark.parametrize(
     ("text", "message"),
     [
-        (COUNTS.replace("count", "n"), "as totals do. Say `columns={'count': 'n'}`"),
+        (COUNTS.replace("count", "n"), "as totals do. Say `columns={'count'.* one of 'n' holds"),
         (COUNTS + "Row,A,3\n", "row 6, column action: 'A' is counted in row 2 too"),
         (COUNTS.replace("30", "0.75"), "row 2, column count: '0.75' is not a whole number"),
         (COUNTS.replace("30", ""), "row 2, column count: is empty"),
@@ -328,7 +327,7 @@ def test_rounded_shares_are_read_as_their_counts(tmp_path):
 def test_a_value_in_other_letter_case_is_not_dropped(tmp_path):
     text = log(("Cost", lambda s, *_: ["Low", "LOW", "High"][s]), sessions=range(3))
     sessions = read(tmp_path, text, where={"Cost": "Low"})
-    assert (len(sessions), sessions.notes[0]) == (2, "In the column Cost, read 'LOW' as 'Low'.")
+    assert len(sessions) == 2 and "Low and LOW were read as one value" in sessions.notes[0]
     assert len(read(tmp_path, text, {"Low": GAME, "High": GAME}, columns={"game": "Cost"})) == 3
 
 

@@ -104,7 +104,11 @@ def test_the_sessions_and_plays(command, folder, words, sessions, plays):
 @pytest.mark.parametrize(
     ("folder", "words", "message"),
     [
-        ("where_operator", "data.csv --where round=3 round=4", "names one column twice"),
+        (
+            "where_operator",
+            "data.csv --where round=3 round=4",
+            "no row has '4'; its values are '3'",
+        ),
         ("where_operator", "data.csv --where kind~=bot", "does not know ~"),
         ("where_operator", "data.csv --where kind<>bot", "needs one number"),
         ("where_operator", "data.csv --where round=>3", "no row has '>3'"),

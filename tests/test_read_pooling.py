@@ -106,7 +106,7 @@ def simulated(rng, people, rounds, actions="AB", sessions=1):
 
 
 def with_shuffled_columns(rng, table):
-    """Columns that say nothing of play: drawn for each person, each row, or each block of rounds."""
+    """Columns that say nothing of play: drawn for each person, row, or block of rounds."""
     person, block = table["subject"].to_numpy(), table["round"].to_numpy() // 5
     for i, odds in enumerate([[0.5, 0.5], [0.9, 0.1], [0.25] * 4, [0.1] * 10]):
         drawn = rng.choice(len(odds), (person.max() + 1, block.max() + 1), p=odds)

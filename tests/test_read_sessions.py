@@ -7,7 +7,7 @@ import openpyxl
 import pytest
 
 from helpers import FileError, read_sessions
-from helpers.readers import rows, source
+from helpers.readers import columns, source
 
 HEADER = "Session,Game,U,L,N,UL_R,UR_R,DL_R,DR_R,UL_C,UR_C,DL_C,DR_C\n"
 CLEAN = (
@@ -72,7 +72,11 @@ def test_ordinary_forms_give_the_same_sessions(tmp_path, content):
         (",9.5,", ",nan,", "row 2, column DL_R: 'nan' is not a number"),
         (",9.5,", ",1e999,", "row 2, column DL_R: .* not a finite number"),
         (",9.5,", ",9/0,", "row 2, column DL_R: .* not a finite number"),
-        (",9.5,", ",9.4,", "row 3, column DL_R: game 1 pays 9.5 here but 9.4 in row 2"),
+        (
+            ",9.5,",
+            ",9.4,",
+            "row 3, column DL_R: '9.5' is not what this game pays in an earlier row",
+        ),
         (",9.5,", ",9,5,", "row 2: has 14 field.*decimal comma"),
         (",9.5,", ",", "row 2: has 12 field"),
         (",18,", ',"1,800",', "row 2, column UR_C: '1,800' could be a decimal or"),
@@ -140,9 +144,9 @@ def test_files_that_are_no_tables(tmp_path):
 
 
 @pytest.mark.parametrize(
-    ("module", "limit"), [(source, "MOST_BYTES"), (rows, "MOST_ROWS"), (rows, "MOST_CELLS")]
+    ("module", "limit"), [(source, "MOST_BYTES"), (columns, "MOST_ROWS"), (columns, "MOST_CELLS")]
 )
 def test_limits_on_size(tmp_path, monkeypatch, module, limit):
-    monkeypatch.setattr(module, limit, 2)
+    monkeypatch.setattr(module, limit, 1)
     with pytest.raises(FileError, match="limit"):
         read(tmp_path, CLEAN)

@@ -44,10 +44,10 @@ def workbook(path, rows, formats=None):
 
 def changed(path, old, new, to=None):
     """A zipped workbook, with a pattern replaced in all its parts."""
-    with zipfile.ZipFile(io.BytesIO(path.read_bytes())) as before:
-        with zipfile.ZipFile(to or path, "w") as after:
-            for name in before.namelist():
-                after.writestr(name, re.sub(old, new, before.read(name).decode()))
+    before = zipfile.ZipFile(io.BytesIO(path.read_bytes()))
+    with zipfile.ZipFile(to or path, "w") as after:
+        for name in before.namelist():
+            after.writestr(name, re.sub(old, new, before.read(name).decode()))
     return to or path
 
 
@@ -213,7 +213,7 @@ def test_a_packed_file_must_be_whole_and_within_the_limits(tmp_path, monkeypatch
         read_data(tmp_path / name, GAME)
     for limit, value in [("MOST_ROWS", 100), ("MOST_BYTES", len(data))]:
         monkeypatch.setattr(source, limit, value)
-        with pytest.raises(FileError, match=r"limit of (100 rows|0 MB)"):
+        with pytest.raises(FileError, match=r"limit of (100 rows|.*0 MB)"):
             case(f"zipped_csv/{name}")
 
 

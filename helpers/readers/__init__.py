@@ -9,17 +9,16 @@ from typing import Any, TypeAlias
 import pandas as pd
 
 from ..games.game import Game
-from ..games.sessions import Session, Sessions, as_game
+from ..games.sessions import Caution, Session, Sessions, as_game
 from ..moved import on_first_use
 from . import choice_log, otree, selection, session_table, tally
 from .coding import OrderError, may_be_symmetric
-from .frame import NAMES, SHARES, Frame, Layout, titles
+from .frame import NAMES, PAYOFFS, SHARES, Frame, Layout, titles
 from .header import FileTable, Header, NoHeader, lacking
 from .inspection import Inspection, advice, inspect_sources, kind_of
 from .nfg import is_nfg, read_nfg
 from .options import Options, as_list, command_words
 from .payoff_table import read_payoff_table
-from .session_table import PAYOFFS
 from .several import joined
 from .source import FileError, FilePath, Source
 
@@ -43,12 +42,31 @@ _OWN_PAYOFFS = ("columns", "where", "plays", "sheet", "decimal", "encoding", "na
 
 
 def read_data(path: Files, game: Games | None = None, **options: Any) -> Sessions:
-    """Read data files as the command line does: by `read_choices`, or else `read_sessions`.
+    """Read play as the command line does. The layout is recognized from the content.
 
-    An option that is None, False or empty counts as not given.
+    Parameters
+    ----------
+    path : a file, a pandas DataFrame, or a list of these in one layout.
+    game : a `Game` or its file; or a dict of those, by the values of the data's game column.
+        Leave it out for a session table, which holds its own payoffs.
+    **options : those of `read_choices`, such as `choice`, `codes`, `columns` and `where`; without
+        a game, those of `read_sessions`. One that is None, False or empty counts as not given.
+
+    Returns
+    -------
+    Sessions : one `Session` for each independent group of people, ready for `analyze` or `fit`.
+        Its `notes` say what was left out, and give any reason to doubt the reading.
+
+    Examples
+    --------
+    >>> poll = pd.DataFrame({"move": ["Stag", "Hare", "Stag", "Stag"]})
+    >>> hunt = Game.symmetric([["x", 0], [3, 3]], actions=["Stag", "Hare"])
+    >>> [session] = read_data(poll, hunt, choice="move")
+    >>> session.play[0]
+    array([0.75, 0.25])
     """
     given = {k: v for k, v in options.items() if v is not None and v is not False and v != ""}
-    given = {k: v for k, v in given.items() if k == "names" or len(as_list(v))}
+    given = {k: v for k, v in given.items() if k == "names" or as_list(v)}
     if game is not None:
         return read_choices(path, game, **given)
     if needless := [name for name in given if name not in _OWN_PAYOFFS]:
@@ -84,7 +102,7 @@ def read_game(
     else:
         kind = "symmetric" if symmetric else "zero_sum" if zero_sum else None
         game = read_payoff_table(source, names, kind)
-    if source.guessed_encoding and not "".join(map("".join, game.actions)).isascii():
+    if source.guessed_encoding and not str(game.actions).isascii():
         warnings.warn(source.guessed_encoding, stacklevel=2)
     if symmetric and not may_be_symmetric(game):
         raise source.error("is not a symmetric game; leave out `symmetric=True`")
@@ -116,7 +134,7 @@ def read_choices(
 
     The layout is recognized from the content. The sessions' `notes` say what was left out.
 
-    - `path`: a file, or a list of files in one layout.
+    - `path`: a file or a DataFrame, or a list of these in one layout.
     - `game`: a `Game` or its file; or a dict of those, by the values of the file's game column.
     - `choice`: the column, oTree field or z-Tree variable that holds the action; or one per player.
     - `columns`: the file's names for session, round, group, player, subject, game, count and
@@ -140,28 +158,38 @@ def read_choices(
     def opened(own: Any) -> Game:
         if not isinstance(own, str | os.PathLike):
             return as_game(own)
-        text: dict[str, Any] = {"decimal": decimal, "encoding": encoding, "names": names}
-        return read_game(own, symmetric=symmetric, zero_sum=zero_sum, **text)
+        return read_game(
+            own,
+            decimal=decimal,
+            encoding=encoding,
+            symmetric=symmetric,
+            zero_sum=zero_sum,
+            names=names,
+        )
 
     games: Game | dict[Any, Game] = (
         {title: opened(own) for title, own in game.items()}
         if isinstance(game, Mapping) and game
         else opened(game)
     )
-    named = _fields({**(columns or {}), **({"action": choice} if choice or choice == 0 else {})})
+    named = _fields(columns)
+    if choice or choice == 0:
+        named["action"] = choice
     codes, roles = (None if own is None else list(own) for own in (codes, roles))
     options = Options(named, codes, roles, as_list(unplayed), where or (), skip_incomplete, plays)
     sources = _sources(path, encoding, sheet, decimal)
     layout = choice_log.layout(sources, options)
-    _refuse_idle(options, layout.has_shares)
+    # An option that this layout would pass over must not seem to have been followed.
+    if layout.has_shares and (codes or roles or options.unplayed):
+        raise ValueError("`codes=`, `roles=` and `unplayed=` are not for a table of shares")
     if not layout.has_shares:
+        if plays is not None:
+            raise ValueError("`plays=` is only for a table of shares")
         _require_choice(sources, layout, options)
 
     frame = selection.selected(Frame(layout, options))
     played, which = selection.by_game(frame, games)
     if layout.has_shares:
-        if layout.kind == "session table":
-            frame.source.note("The table's own payoffs were passed over for the game's.")
         return _noted(session_table.sessions(frame, played, which, paid=False), frame, "shares")
     sessions = tally.sessions(frame, played, which)
     selection.note_pooling(frame, which, frame.keys("session"))
@@ -192,7 +220,7 @@ def read_sessions(
     >>> read_sessions(datasets.example("sessions.csv"))
     <6 session(s) of 1 game(s): simulated_sessions.csv>
     """
-    options = Options(_fields(columns or {}), where=where or (), plays=plays)
+    options = Options(_fields(columns), where=where or (), plays=plays)
     sources = _sources(path, encoding, sheet, decimal)
     layout = joined([_session_table(source, options.columns) for source in sources])
     frame = selection.selected(Frame(layout, options))
@@ -221,23 +249,25 @@ def inspect(
     [1, 2]
     """
     sources = _sources(path, encoding, sheet, decimal)
-    given: dict[str, Any] = {"encoding": encoding, "decimal": decimal}
-    given |= {"symmetric": symmetric, "zero_sum": zero_sum}
+    given: dict[str, Any] = {
+        "encoding": encoding,
+        "decimal": decimal,
+        "symmetric": symmetric,
+        "zero_sum": zero_sum,
+    }
     if isinstance(game, str | os.PathLike):
         given, game = {"game": os.fspath(game), **given}, read_game(game, **given)
     found = inspect_sources(sources, game)
     options = {k: v for k, v in (given | {"sheet": sheet}).items() if v} | found.options
-    can_reread = all(s.format == "frame" or s.path.is_file() for s in sources)  # a pipe cannot
-    if game is None or "choice" not in options or not can_reread:
-        return replace(found, options=options)
-    try:
-        data = [s.frame if s.format == "frame" else s.path for s in sources]
-        read_data(data, **options | {"game": game})
-    except ValueError as error:
-        if isinstance(error, OrderError):
-            options |= error.settled or {}
-        return replace(found, options=options, notes=[*found.notes, f"{error}."])
-    return replace(found, options=options)
+    notes = found.notes
+    if game and "choice" in options and not any(source.path.is_fifo() for source in sources):
+        try:
+            sessions = read_data([source.origin for source in sources], **options | {"game": game})
+            notes += [note for note in sessions.notes if isinstance(note, Caution)]
+        except ValueError as error:
+            options |= error.settled if isinstance(error, OrderError) else {}
+            notes.append(f"{error}.")
+    return replace(found, options=options, notes=list(dict.fromkeys(notes)))
 
 
 def _sources(path: Files, *told: str | None) -> list[Source]:
@@ -252,18 +282,19 @@ def _session_table(source: Source, named: Mapping[str, Any]) -> Layout:
     def missing(cells: list[str], _below: list[list[str]]) -> list[str]:
         given = [t for own in named.values() for t in titles(own, Header(source, cells))]
         usual = [pair[0] for pair in ("UD", "LR") if not named.keys() & {*pair}]
-        return lacking(cells, *([title] for title in [*usual, *given, *PAYOFFS]))
+        return lacking(cells, *zip([*usual, *given, *PAYOFFS]))
 
     try:
         table = FileTable(source, missing)
-    except NoHeader as error:
-        if not set(PAYOFFS) <= set(error.lacks):
-            raise
+    except NoHeader:
         found = inspect_sources([source])
+        if len(lacking(found.columns, *zip(PAYOFFS))) < len(PAYOFFS):
+            raise
         raise source.error(
             f"lacks a session table's columns U, L and {', '.join(PAYOFFS)}. It looks like this "
             f"layout: {found.format}, which needs its game, by `read_choices(path, game=...)`. "
-            + advice(found, source)
+            'If the rows hold the payoffs, see the recipe "Payoffs in each row" in '
+            f"docs/input-files.md. {advice(found)}"
         ) from None
     fields = {field: [field] for field in ("U", "L", *PAYOFFS, "N", "session", "game")}
     return Layout("session table", table, table, fields)
@@ -274,25 +305,22 @@ def _require_choice(sources: list[Source], layout: Layout, options: Options) -> 
     asked = titles(options.columns.get("action"), header)
     absent = [title for title in asked if not header.matches(title)]
     if absent or not (asked or any(map(header.matches, layout.names["action"]))):
-        cause = f"the header lacks {absent[0] if absent else 'action'}; name the choice column"
-        offer = advice(inspect_sources(sources), sources[0])
-        raise header.source.error(f"{cause}. {offer}", header.row)
+        raise header.source.error(
+            f"the header lacks {absent[0] if absent else 'action'}; name the choice column. "
+            f"{advice(inspect_sources(sources))}",
+            header.row,
+        )
 
 
-def _fields(columns: Mapping[str, Any]) -> dict[str, Any]:
+def _fields(columns: Mapping[str, Any] | None) -> dict[str, Any]:
     """`columns`, checked, with the fields spelled as the readers spell them."""
     known = {field.lower(): field for field in [*NAMES, *SHARES]} | {"choice": "action"}
-    if wrong := [field for field in columns if str(field).lower() not in known]:
-        fields = (field for field in [*NAMES, *SHARES] if field not in ("role", "type"))
-        raise ValueError(f"`columns=` may name {', '.join(fields)}; got {wrong[0]!r}")
-    return {known[field.lower()]: title for field, title in columns.items()}
-
-
-def _refuse_idle(options: Options, shares: bool) -> None:
-    """An option that this layout would pass over must not seem to have been followed."""
-    idle = ("codes", "roles", "unplayed") if shares else ("plays",)
-    for name in (name for name in idle if getattr(options, name) not in (None, [])):
-        raise ValueError(f"`{name}=` is {'not' if shares else 'only'} for a table of shares")
+    named = {}
+    for field, title in (columns or {}).items():
+        if str(field).lower() not in known:
+            raise ValueError(f"`columns=` may name {', '.join([*NAMES, *SHARES])}; got {field!r}")
+        named[known[field.lower()]] = title
+    return named
 
 
 def _noted(sessions: list[Session], frame: Frame, kind: str = "") -> Sessions:
@@ -300,4 +328,4 @@ def _noted(sessions: list[Session], frame: Frame, kind: str = "") -> Sessions:
     if not sessions:
         raise source.error("holds no play")
     title = f"{source.name} ({kind})" if kind else source.name
-    return Sessions(sessions, title, dict.fromkeys(source.notes))
+    return Sessions(sessions, title, source.notes)

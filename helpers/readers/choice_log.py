@@ -5,10 +5,9 @@ from collections.abc import Sequence
 from itertools import chain, islice
 
 from . import otree, ztree
-from .frame import NAMES, SHARES, Layout, titles
+from .frame import NAMES, PAYOFFS, SHARES, Layout, titles
 from .header import FileTable, Header, lacking, listed
 from .options import Options
-from .session_table import PAYOFFS
 from .several import joined
 from .source import Source, key
 
@@ -71,7 +70,7 @@ def _plain(source: Source, options: Options) -> Layout:
         )
     if told_shares or has_shares(table.titles):
         names = {field: NAMES[field] for field in ("session", "game")} | dict(SHARES)
-        paid = not lacking(table.titles, *([title] for title in PAYOFFS))
+        paid = not lacking(table.titles, *zip(PAYOFFS))
         return Layout("session table" if paid else "shares", table, table, names)
     return Layout("choice log", table, table)
 

@@ -5,8 +5,8 @@ guessed.
 """
 
 import math
-from collections.abc import Iterable, Sequence
-from itertools import permutations, product
+from collections.abc import Iterable, Mapping, Sequence
+from itertools import permutations
 from typing import Any
 
 import numpy as np
@@ -15,8 +15,8 @@ import pandas as pd
 from ..games.checks import Array
 from ..games.game import Game
 from . import ztree
-from .columns import Column, firsts, follows
-from .frame import Frame
+from .columns import Column, firsts
+from .frame import FEW, Frame
 from .header import listed
 from .numbers import label, name, quantity
 from .options import arguments
@@ -29,8 +29,14 @@ class OrderError(FileError):
     """The user must say which value is which. `answers` lists the possible options, if few."""
 
     answers: Sequence[dict[str, Any]] = ()
-    settled: dict[str, Any] | None = None
+    settled: Mapping[str, Any] = {}
     """The one answer under which the file's earnings match the game."""
+
+    def __str__(self) -> str:
+        hint = (
+            f". The earnings settle it: they match the game only with {arguments(**self.settled)}"
+        )
+        return super().__str__() + (hint if self.settled else "")
 
 
 def may_be_symmetric(game: Game) -> bool:
@@ -47,7 +53,6 @@ def may_be_symmetric(game: Game) -> bool:
 def is_played(frame: Frame, game: Game, column: Column) -> Array:
     """Whether each row of an action column holds a choice."""
     codes = {label(str(code)) for own in _codes(frame, game) for code in own}
-    column = column.labelled()
     played = ~column.among({"", *({*frame.layout.blank} - codes)})
     if frame.options.unplayed:
         played &= column.positions(frame.options.unplayed, shortest=3) < 0
@@ -56,25 +61,22 @@ def is_played(frame: Frame, game: Game, column: Column) -> Array:
 
 def actions(frame: Frame, game: Game, columns: list[Column]) -> list[Array]:
     """For each player's column, each row's position among that player's actions, or `UNPLAYED`."""
-    columns = [column.labelled() for column in columns]
     result: list[Array] = []
     for column, codes, labels, who in zip(columns, _codes(frame, game), game.actions, game.players):
         codes = _checked(codes, len(labels), "codes")
         played, found = is_played(frame, game, column), column.positions(codes)
         if (wrong := played & (found < 0)).any():
-            values = [in_order(own[is_played(frame, game, own)].texts) for own in columns]
-            whose = f"{who}'s" if len(columns) > 1 else "the game's"
-            seen = values[len(result)]
-            cause = f"is not one of {whose} actions, {codes}. The column has {listed(seen)}"
-            if len(seen) <= len(labels) or found.max() < 0:
-                cause += f". {_question('codes', labels, seen)}"
-            if (found >= 0).any():
-                stray = column.texts[column.codes[wrong.argmax()]]
-                cause += f". If it means no choice, say {arguments(unplayed=[stray])}"
-            error = OrderError(*column.error(wrong, cause).args)
-            if frame.options.codes is None:
-                error.answers = [{"codes": codes} for codes in _orders(values, game.shape)]
-            raise error
+            seen = in_order({t for own in columns for t in own[is_played(frame, game, own)].texts})
+            cause = f"is not one of {who}'s actions, {codes}. The file has {listed(seen)}"
+            if len(seen) > max(FEW, len(labels)):
+                cause += '. For amounts, see the recipe "Continuous choices" in docs/input-files.md'
+            if found.max() >= 0 or len(seen) > len(labels):
+                cause += (
+                    '. If several values mean one action, see the recipe "Several spellings" in '
+                    "docs/input-files.md. If a value means that no choice was made, list it by "
+                    "`unplayed=`"
+                )
+            raise _ask(frame, column.error(wrong, cause), "codes", labels, seen)
         _note_reading(column, codes, labels)
         result.append(np.where(played, found, UNPLAYED))
     return result
@@ -89,8 +91,8 @@ def sides(frame: Frame, game: Game) -> Array | None:
     if roles is not None and {*map(str, roles)} == {*game.players} and (*roles,) != game.players:
         raise ValueError(f"roles must follow the game's order, {list(game.players)}")
     columns = side_columns(frame)
-    denied = "player" in told and not columns
-    if frame.layout.kind == ztree.KIND and not (denied and _may_be_one_group(frame, game)):
+    one_group = "player" in told and not (columns or frame.at["group"]) and may_be_symmetric(game)
+    if frame.layout.kind == ztree.KIND and not one_group:
         how = columns[0].title if columns else "the order of Subject in each Group"
         if not columns or columns[0].title.lower() == "subject":
             columns = [_seats(frame)]
@@ -115,11 +117,11 @@ def sides(frame: Frame, game: Game) -> Array | None:
     if may_be_symmetric(game) and not expected:
         return None
 
-    others = [*frame.free(), *filter(None, map(frame.get, ("role", "type")))]
-    fitting = [column.title for column in others if len(column.texts) == game.n_players]
-    advice = "Name the column that holds the side, by `columns={'player': 'COLUMN'}`"
-    if fitting:
-        advice += f"; those with {game.n_players} values are {listed(fitting)}"
+    fitting = [column.title for column in frame.unused() if len(column.texts) == game.n_players]
+    advice = (
+        "Name the column that holds the side, by `columns={'player': 'COLUMN'}`; those with "
+        f"{game.n_players} values are {listed(fitting) or 'none'}"
+    )
     if not columns:
         raise frame.source.error(f"has no column of sides, and the game is not symmetric. {advice}")
     column, _, found = max(readings, key=lambda reading: (reading[2] >= 0).sum())
@@ -127,16 +129,17 @@ def sides(frame: Frame, game: Game) -> Array | None:
     if len(column.filled().texts) == game.n_players:
         raise _ask_roles(frame, game, column, found < 0, cause)
     if frame.layout.from_lab:
-        advice += ". If another holds the groups, say `columns={'group': 'COLUMN'}`"
-        if may_be_symmetric(game):
-            advice += ". If all play one another, say `columns={'group': None, 'player': None}`"
+        advice += (
+            ". If another holds the groups, say `columns={'group': 'COLUMN'}`. If all play one "
+            "another in a symmetric game, say `columns={'group': None, 'player': None}`"
+        )
     raise column.error(found < 0, f"{cause}. {advice}")
 
 
 def side_columns(frame: Frame) -> list[Column]:
     """The columns that may hold sides, the likeliest first."""
     fields = ["player"] if "player" in frame.options.columns else ["player", "role", "type"]
-    return [column for column in map(frame.get, fields) if column and any(column.texts)]
+    return [column for column in frame.found(*fields) if any(column.texts)]
 
 
 def in_order(texts: Iterable[str]) -> list[int | str]:
@@ -149,35 +152,25 @@ def in_order(texts: Iterable[str]) -> list[int | str]:
     return [name(text) for text in sorted(texts, key=order)]
 
 
-def _may_be_one_group(frame: Frame, game: Game) -> bool:
-    return not frame.get("group") and may_be_symmetric(game)
-
-
-def _question(argument: str, labels: Sequence[str], values: Sequence[Any]) -> str:
-    order = ", then for ".join(labels) if len(labels) <= 6 else f"each of {listed(labels, 6)}"
-    question = f"Say which is which, by `{argument}=`: list the file's value for {order}"
-    if any("," in str(value) for value in values):
-        question += r". On the command line, write a comma inside a value as \,"
-    return question
+def _ask(
+    frame: Frame, error: FileError, option: str, labels: Sequence[str], values: list[Any]
+) -> OrderError:
+    """The `error`, with the question which of the file's `values` stands for which label."""
+    file, cause, *place = error.args
+    order = ", then for ".join(labels[:6]) + ", and so on" * (len(labels) > 6)
+    cause += f". Say which is which, by `{option}=`: list the file's value for {order}"
+    if "," in "".join(map(str, values)):
+        cause += r". On the command line, write a comma inside a value as \,"
+    asked = OrderError(file, cause, *place)
+    if getattr(frame.options, option) is None and len(values) == len(labels) <= 4:
+        asked.answers = [{option: list(own)} for own in permutations(values)]
+    return asked
 
 
 def _ask_roles(frame: Frame, game: Game, column: Column, wrong: Array, cause: str) -> OrderError:
     values = in_order(column.texts)
-    cause += f". The column has {listed(values)}. {_question('roles', game.players, values)}"
-    error = OrderError(*column.error(wrong, cause).args)
-    if frame.options.roles is None:
-        error.answers = [{"roles": roles} for roles in _orders([values], [game.n_players])]
-    return error
-
-
-def _orders(values: list[list[Any]], counts: Sequence[int]) -> list[Any]:
-    """Every order of the values: one list for all players, or a list for each. Empty if many."""
-    shared = in_order({str(value) for own in values for value in own})
-    if set(counts) == {len(shared)} and len(shared) <= 4:
-        return list(map(list, permutations(shared)))
-    if list(map(len, values)) == list(counts) and sum(counts) <= 6 and len(counts) > 1:
-        return [list(map(list, each)) for each in product(*map(permutations, values))]
-    return []
+    error = column.error(wrong, f"{cause}. The column has {listed(values)}")
+    return _ask(frame, error, "roles", game.players, values)
 
 
 def _check_roles(frame: Frame, game: Game, used: Column, side: Array) -> None:
@@ -190,10 +183,12 @@ def _check_roles(frame: Frame, game: Game, used: Column, side: Array) -> None:
     meant = role.positions(game.players)
     if len(role.texts) <= game.n_players:
         meant = np.maximum(meant, _numbered(role, game)[2])
-    wrong = (meant >= 0) & (meant != side)
     usual = side[firsts(role.codes)]  # each role's side, where it first stands
-    if len(role.texts) == game.n_players and not follows(side, role.codes):
-        wrong |= side != usual[role.codes]
+    if len(usual) == game.n_players:
+        if (meant < 0).all():
+            _note_reading(role, [role.texts[i] for i in usual.argsort()], game.players)
+        meant = np.where(meant < 0, usual[role.codes], meant)
+    wrong = (meant >= 0) & (meant != side)
     if wrong.any() and ("player" in frame.options.columns or frame.options.roles):
         frame.source.doubt(f"Sides follow {used.title}, as asked, against {role.title}.")
     elif wrong.any():
@@ -202,8 +197,6 @@ def _check_roles(frame: Frame, game: Game, used: Column, side: Array) -> None:
             f"{used.title}, say {arguments(columns={'player': used.title})}"
         )
         raise _ask_roles(frame, game, role, wrong, cause)
-    elif len(role.texts) == game.n_players and (meant < 0).all():
-        _note_reading(role, [role.texts[i] for i in usual.argsort()], game.players)
 
 
 def _seats(frame: Frame) -> Column:
@@ -211,10 +204,13 @@ def _seats(frame: Frame) -> Column:
     subject = frame.get("player") or frame.get("subject")
     if not subject:
         raise frame.source.error("the subjects table must have this variable", column="Subject")
-    if (odd := ~subject.map(str.isdecimal, bool)).any():
-        raise subject.error(odd, "is not a subject's number")
     match = frame.keys("session", "part", "round", "group")
-    rank = pd.Series(subject.map(float)).groupby(match).rank(method="dense").astype(int)
+    rank = (
+        pd.Series(subject.map(subject.numbers().number))
+        .groupby(match)
+        .rank(method="dense")
+        .astype(int)
+    )
     codes, seats = pd.factorize(rank)
     return Column(frame.source, subject.title, list(map(str, seats)), codes, frame.rows)
 

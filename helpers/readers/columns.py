@@ -11,8 +11,7 @@ import pandas as pd
 
 from ..games.checks import Array
 from .numbers import UNCALCULATED, Numbers, label, quantity
-from .rows import MOST_CELLS
-from .source import MOST_ROWS, FileError, Row, Source
+from .source import MOST_CELLS, MOST_ROWS, FileError, Row, Source
 
 MANY = 100
 """A column with more distinct texts than this is kept only if it was asked for."""
@@ -40,10 +39,8 @@ class Column:
 
     def labelled(self) -> "Column":
         """With one `label` for texts such as ``1`` and `` 1.0``."""
-        merged: dict[str, int] = {}
-        recode = [merged.setdefault(label(text), len(merged)) for text in self.texts]
-        codes = self.codes if len(merged) == len(recode) else np.array(recode)[self.codes]
-        return replace(self, texts=list(merged), codes=codes)
+        recode, texts = pd.factorize(np.array(list(map(label, self.texts)), object))
+        return replace(self, texts=list(texts), codes=recode.astype(self.codes.dtype)[self.codes])
 
     def unlabelled(self) -> "Column":
         """With Stata's numbers in place of their value labels."""
@@ -85,15 +82,12 @@ class Column:
     def named(self, values: Sequence[Any]) -> Array:
         """As `positions`, for the names of treatments, where ``a`` and ``A`` may be two."""
         found = self.positions(values, shortest=3)
-        for text, i in zip(self.texts, found[firsts(self.codes)]):
-            if i >= 0 and text not in self._spellings(values[i]) and quantity(text) is None:
-                self.source.note(f"In the column {self.title}, read {text!r} as {values[i]!r}.")
-        for i, value in enumerate(values):
+        for i in range(len(values)):
             spellings = self[found == i].texts
-            if len(spellings) > 1 and quantity(str(value)) is not None:
+            if len(spellings) > 1:
                 self.source.doubt(
                     f"In the column {self.title}, {' and '.join(spellings[:6])} were read as one "
-                    "value. If they are different names, give them different numbers in the file."
+                    "value. If they are different names, rename one of them in the file."
                 )
         return found
 
@@ -139,7 +133,7 @@ class Column:
 
     def refuse_repeats(self, keys: Array, cause: str) -> None:
         """Stop where a key comes again. `cause` has ``{}`` for the row where it stood first."""
-        if (again := pd.Index(keys).duplicated()).any():
+        if (again := repeats(keys)).any():
             earlier = self.rows[(keys == keys[again.argmax()]).argmax()]
             raise self.error(again, cause.replace("{}", self.source.place(earlier), 1))
 
@@ -169,8 +163,8 @@ def gather(
         if not places:
             break
         total += len(places)
-        if total > MOST_ROWS or total * width > 2 * MOST_CELLS:  # a layout may add columns
-            raise source.error(f"passes the limit of {MOST_ROWS:,} decisions, or that on cells")
+        if total > MOST_ROWS or total * width > MOST_CELLS:
+            raise source.error(f"passes the limit of {MOST_ROWS:,} rows or {MOST_CELLS:,} cells")
         numbers.append(np.array(places))
         for i in list(seen):
             found = np.fromiter(map(seen[i].__getitem__, cells[i::width]), np.int32, len(places))
@@ -178,7 +172,7 @@ def gather(
             if len(seen[i]) > MANY and i not in wanted:
                 del seen[i], codes[i]
     if not numbers:
-        raise source.error(" ".join(["no decisions are left to count.", *source.notes]))
+        raise source.error(f"no decisions are left to count. {' '.join(source.notes)}")
     at = np.concatenate(numbers)
     columns = {
         i: Column(source, titles[i], list(seen[i]), np.concatenate(codes.pop(i)), at) for i in seen
@@ -198,6 +192,11 @@ def combined(first: Array, *more: Array) -> Array:
     for other in more:
         codes = pd.factorize(codes * (int(other.max(initial=0)) + 1) + other)[0]
     return codes
+
+
+def repeats(*codes: Array) -> Array:
+    """Whether each row's combination of codes stood in an earlier row."""
+    return pd.Index(combined(*codes)).duplicated()
 
 
 def firsts(codes: Array) -> Array:

@@ -7,8 +7,6 @@ from dataclasses import replace
 from datetime import datetime
 from typing import Any, NamedTuple
 
-import numpy as np
-
 from ..games.checks import Array
 from .columns import Column
 from .header import listed
@@ -18,6 +16,7 @@ from .options import arguments, as_list, split_list
 ORDERS = {">=": operator.ge, "<=": operator.le, ">": operator.gt, "<": operator.lt}
 
 _SIGN = re.compile("!=|>=|<=|>|<|=")
+_NO_SIGN = re.compile(r"^[~!^*|&+/$-]|[~!^*|&+/$-]$")
 _FORMS = "a condition is a column, then one of = != < <= > >=, then a value"
 
 
@@ -32,9 +31,9 @@ class Condition(NamedTuple):
 
         In a column that `has_names`, such as sessions 1.1 and 1.10, the exact spelling wins.
         """
-        odd = {self.title[0], self.title[-1]} & set("~!^*|&+-/$") - set(column.title)
-        if odd:  # titles are found whatever their punctuation, so ``kind~=bot`` would seem fine
-            raise ValueError(f"`where=` does not know {odd.pop()} in {self.title!r}: {_FORMS}")
+        # Titles are found whatever their punctuation, so ``kind~=bot`` would seem fine.
+        if (odd := _NO_SIGN.search(self.title)) and odd[0] not in column.title:
+            raise ValueError(f"`where=` does not know {odd[0]} in {self.title!r}: {_FORMS}")
         are_dates = all(DATE.fullmatch(str(value)) for value in self.values)
         spellings = {str(value) for value in self.values}
         if (
@@ -62,18 +61,19 @@ class Condition(NamedTuple):
         return " or ".join(repr(str(value)) for value in self.values)
 
     def _in_list(self, column: Column) -> Array:
-        found, hint = column.named(self.values), ""
+        found = column.named(self.values)
         together = ",".join(map(str, self.values))
         if len(self.values) > 1 and together in column.texts:
-            as_one = arguments(where={self.title + self.sign: together})
-            hint = f". For the one value {together!r}, say {as_one}"
-            column.source.doubt(f"{together} was read as {self._either}{hint}.")
+            column.source.doubt(
+                f"{together} was read as {self._either}. For the one value {together!r}, say "
+                f"{arguments(where={self.title + self.sign: together})}."
+            )
         if self.sign == "=" and found.max() < 0:
-            cause = f"no row has {self._either}; its values are {listed(column.texts)}{hint}"
+            cause = f"no row has {self._either}; its values are {listed(column.texts)}"
             raise column.source.error(cause, column=column.title)
-        present = set(np.unique(found).tolist())
-        if absent := [str(value) for i, value in enumerate(self.values) if i not in present]:
-            column.source.doubt(f"No row's {column.title} is {listed(absent)}.")
+        for i, value in enumerate(self.values):
+            if i not in found:
+                column.source.doubt(f"No row's {column.title} is {str(value)!r}.")
         return found >= 0 if self.sign == "=" else found < 0
 
     def _in_order(self, column: Column) -> Array:

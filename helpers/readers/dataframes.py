@@ -17,7 +17,7 @@ _ROWS_AT_ONCE = 20_000
 
 def rows(source: Source) -> Iterator[list[str]]:
     """The columns' names, and then the rows."""
-    frame = _stata(source) if source.format == "dta" else _with_index(source.frame)
+    frame = _stata(source) if source.format == "dta" else _with_index(source.origin)
     titles = [_text(" ".join(map(str, np.ravel(name))).strip(), source) for name in frame]
     for title, dtype in zip(titles, frame.dtypes):
         if dtype.kind == "b":

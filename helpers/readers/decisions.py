@@ -9,10 +9,9 @@ from ..games.checks import Array
 from ..games.game import Game
 from ..games.history import UNKNOWN
 from . import coding
-from .columns import combined
+from .columns import combined, repeats
 from .frame import Frame
 from .header import listed
-from .numbers import label
 from .options import arguments
 
 MIRRORED_ROWS = 20
@@ -36,6 +35,11 @@ class Decisions(NamedTuple):
     def player(self) -> Array:
         """The side, which is 0 for everyone in one population."""
         return np.zeros_like(self.at) if self.side is None else self.side
+
+    @property
+    def is_paired(self) -> bool:
+        """Whether there are sides, and the file says who met whom."""
+        return self.side is not None and self.match.min() >= 0
 
     def only(self, kept: Array) -> "Decisions":
         side = None if self.side is None else self.side[kept]
@@ -104,7 +108,7 @@ def _check_matches(frame: Frame, actions: list[Array]) -> None:
     mirrored = len(actions) == 2 and not is_counted(frame) and _are_mirrored(match, *actions)
     if mirrored and people:
         for other in [*people[1:], *frame.free()]:
-            if _are_mirrored(match, people[0].map(label, object), other.map(label, object)):
+            if _are_mirrored(match, people[0].map(str, object), other.map(str, object)):
                 raise frame.source.error(
                     f"each pair stands twice, once for each member, as {people[0].title} and "
                     f"{other.title} show. Name only the column of a person's own choice, as in "
@@ -144,7 +148,7 @@ def _from_decisions(whole: Frame, game: Game) -> Decisions:
     if not played.any():
         raise whole.source.error("holds no choice", column=whole.each("action")[0].title)
     frame, at = whole[played], np.flatnonzero(played)
-    for column in filter(None, map(frame.get, ("round", "group"))):
+    for column in frame.found("round", "group"):
         column.filled()
 
     side, columns = coding.sides(frame, game), frame.each("action")
@@ -175,20 +179,17 @@ def _in_sides(whole: Frame, frame: Frame, game: Game, made: Decisions) -> Array 
     match = frame.keys(*_MATCH)
     seats = match * game.n_players + made.player
     if not frame.at["group"]:
-        people = frame.at["subject"] and pd.Index(frame.keys(*_MATCH, "subject")).is_unique
-        if not frame.at["round"] or (people and pd.Index(seats).has_duplicates):
+        people = frame.at["subject"] and not repeats(match, frame.keys("subject")).any()
+        if not frame.at["round"] or (people and repeats(seats).any()):
             frame.source.note("There is no group column, so each side was counted apart.")
             return None
 
-    advice = ""
-    if counts := frame.get("count"):
-        advice = f"; if its rows are totals, say {arguments(columns={'count': counts.title})}"
-    elif lacks := [field for field in ("group", "round", "session") if not frame.at[field]]:
-        advice = (
-            f"; if a column holds the {lacks[0]}, say {arguments(columns={lacks[0]: 'COLUMN'})}"
-        )
     who = [*coding.side_columns(frame), *frame.each("subject")][0]
-    who.refuse_repeats(seats, f"already chose in this session, round and group, in {{}}{advice}")
+    who.refuse_repeats(
+        seats,
+        "already chose in this session, round and group, in {}. If another column holds one of "
+        "those, or totals, name it by `columns=`, as session, round, group or count",
+    )
 
     every = match if frame is whole else whole.keys(*_MATCH)
     short = np.bincount(every)[every[made.at]] < game.n_players
@@ -212,21 +213,21 @@ def _in_population(frame: Frame, game: Game) -> Array | None:
         seats = combined(match, who.codes)
         if person:
             person.refuse_repeats(seats, "already chose in this session and round, in {}")
-        elif (again := pd.Index(seats).duplicated()).any():
+        elif (again := repeats(seats)).any():
             source.doubt(
                 f"In {again.sum()} row(s), a {who.title} chooses again in the same round, first in "
                 f"{source.place(frame.rows[again][0])}. All were counted."
             )
     if fits.all() and (group or (person and timed)):
-        source.note(f"Its {len(match):,} choices were made in {match.max() + 1:,} plays.")
         return match
     if not (group and timed):
         return None
     count = size[~fits][0]
     cause = f"holds {count} choice(s) in a round, but the game has {game.n_players} players"
     if person and not (frame.options.skip_incomplete and count < game.n_players):
-        advice = arguments(columns={"group": None})
-        raise group.error(~fits, f"{cause}; if a group is not one match, say {advice}")
+        raise group.error(
+            ~fits, cause + "; if a group is not one match, say `columns={'group': None}`"
+        )
     source.note(f"The group in {source.place(frame.rows[~fits][0])} {cause}. All were counted.")
     return np.where(fits, match, UNKNOWN)
 
@@ -241,8 +242,8 @@ def _check_totals(frame: Frame, made: Decisions) -> None:
     numeric = [c.title for c in frame.free() if all(text.isdecimal() for text in c.texts)]
     settled = frame.at["subject"] or "count" in frame.options.columns
     if numeric and keys.max() + 1 == len(keys) and not settled:
-        totals = arguments(columns={"count": numeric[0] if len(numeric) == 1 else "COLUMN"})
         raise frame.source.error(
-            f"has each action once, as totals do. Say {totals} if {listed(numeric)} holds them, or "
-            f"{arguments(columns={'count': None})} if its rows are single decisions"
+            "has each action once, as totals do. Say `columns={'count': 'COLUMN'}` if one of "
+            f"{listed(numeric)} holds them, or {arguments(columns={'count': None})} if its rows "
+            "are single decisions"
         )

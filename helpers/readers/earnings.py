@@ -2,18 +2,17 @@
 
 import math
 import re
-from collections.abc import Iterator
 
 import numpy as np
 import pandas as pd
 
 from ..games.checks import Array
-from ..games.game import Game, Key
+from ..games.game import Game
+from .coding import in_order
 from .columns import combined
 from .decisions import Decisions
 from .frame import Frame
 from .header import listed
-from .numbers import name
 
 ROUNDING = 0.00501
 """Earnings may be rounded to cents."""
@@ -21,94 +20,69 @@ ROUNDING = 0.00501
 _UNITS = re.compile(r"^[$€£¥\s]+|[^\d]+$")
 
 
-class Earnings:
-    """Collects a verdict for each session, game by game; then `judge` stops, or writes a note.
+def compared(frame: Frame, game: Game, made: Decisions, profile: Array) -> pd.DataFrame:
+    """A row for each decision with earnings: what it `earned`, and what it was `due`.
 
-    A session contradicts the game if most of its earnings in any one cell do. So a rare timeout
+    A session has a `fault` where most of its earnings in one cell are `wrong`. So a rare timeout
     does no harm, and two games that differ in a single payoff are still told apart.
     """
+    earned, session = _earned(frame, made), frame.keys("session")[made.at]
+    due = _due(game.payoffs, made.player, profile, earned)
+    table = pd.DataFrame().assign(
+        session=session,
+        row=frame.rows[made.at],
+        cell=combined(made.player, *profile.T + 1),
+        earned=earned,
+        due=due,
+        wrong=abs(due - earned) > ROUNDING,
+    )
+    paid = np.bincount(session, abs(earned) > 0)[session] > 0  # all 0: nothing was recorded
+    unknown = table[paid & np.isnan(due) & (profile.min(axis=1) >= 0)]
+    usual = unknown.groupby(["cell", "session"])["earned"].median().groupby("cell")
 
-    def __init__(self, frame: Frame) -> None:
-        self._source = frame.source
-        self._title = ",".join(column.title for column in frame.each("earnings"))
-        self._agreeing = 0
-        self._contradicting: dict[str, tuple[int, str]] = {}
-        self._hint = ""
-        self._odd_rows: list[int] = []
+    table = table[paid].dropna()
+    mostly = table.groupby(["session", "cell"])["wrong"].transform("mean") > 0.5
+    fault = mostly & table["wrong"]
+    table["fault"] = fault & (not _is_stand_in(table, table[fault]))
+    table["in_faulty_session"] = table["session"].isin(table["session"][table["fault"]])
+    if not fault.any() and (usual.max() - usual.min() > ROUNDING).any():
+        frame.source.doubt(
+            "Where the payoff is unknown, the earnings differ between sessions, which "
+            "were pooled. If they are of different treatments, keep one, by `where=`."
+        )
+    return table
 
-    @property
-    def agree(self) -> bool:
-        return self._agreeing > 0 and not self._contradicting
 
-    def check(
-        self,
-        frame: Frame,
-        game: Game,
-        made: Decisions,
-        profile: Array,
-        names: list[Key],
-        session: Array,
-    ) -> None:
-        """`session` has each decision's position in `names`."""
-        if not frame.each("earnings"):
-            return
-        earned = _earned(frame, made)
-        paid = np.bincount(session, np.nan_to_num(abs(earned))) > 0  # all 0: nothing was recorded
-        known = paid[session] & ~np.isnan(earned)
-        if not known.any():
-            return
-        player, profile, earned = made.player[known], profile[known], earned[known]
-        due = _due(game.payoffs, player, profile, earned)
-        table = pd.DataFrame({"session": session[known], "row": frame.rows[made.at[known]]})
-        table = table.assign(earned=earned, due=due, wrong=abs(due - earned) > ROUNDING)
-        table["cell"] = combined(player, *(profile.T + 1))
-        checked = table.dropna()
-        self._odd_rows += checked["row"][checked["wrong"]].tolist()
+def agree(table: pd.DataFrame) -> bool:
+    """Whether the `compared` earnings speak for the reading. A single amount may fit by chance."""
+    return not table["fault"].any() and table["earned"][~table["wrong"]].nunique() > 1
 
-        mostly = checked.groupby(["session", "cell"])["wrong"].transform("mean") > 0.5
-        faults = checked[mostly & checked["wrong"]]
-        faults = faults[:0] if _is_stand_in(checked, faults) else faults.drop_duplicates("session")
-        suffix = f" of {game.name}" if frame.get("game") and game.name else ""
-        for fault in faults.itertuples():
-            cause = f"has {fault.earned:g} where the game pays {fault.due:g}"
-            self._contradicting[f"{names[fault.session]}{suffix}"] = fault.row, cause
-        self._agreeing += checked["session"].nunique() - len(faults)
 
-        if len(faults):
-            for hint, payoffs in _misreadings(game):
-                if (abs(_due(payoffs, player, profile, earned) - earned) > ROUNDING).mean() < 0.02:
-                    self._hint = self._hint or f" They would match {hint}."
-            return
-        unknown = table[np.isnan(due) & (profile.min(axis=1) >= 0)]
-        usual = unknown.groupby(["cell", "session"])["earned"].median().groupby("cell")
-        if (usual.max() - usual.min() > ROUNDING).any():
-            self._source.doubt(
-                f"Where the payoff is unknown, {self._title} differs between sessions, which "
-                "were pooled. If they are of different treatments, keep one, by `where=`."
-            )
-
-    def judge(self) -> None:
-        source = self._source
-        row, cause = next(iter(self._contradicting.values()), (0, ""))
-        if self._contradicting and self._agreeing:
+def judge(frame: Frame, table: pd.DataFrame, hint: str) -> None:
+    """Stop if only some sessions contradict the game. If all do, or only a few rows, say so."""
+    source, title = frame.source, frame.found("earnings")[0].title
+    wrong, faults = table[table["wrong"]], table[table["fault"]]
+    if len(faults):
+        first = faults.iloc[0]
+        cause = f"has {first.earned:g} where the game pays {first.due:g}"
+        if not table["in_faulty_session"].all():
+            session = frame[np.isin(frame.rows, faults["row"])].get("session")
             raise source.error(
-                f"{cause}. Earnings match the game in {self._agreeing} session(s), but not in "
-                f"session {listed(list(map(name, self._contradicting)))}.{self._hint} Keep one "
-                "game's rows, by `where=`, or skip this check, by `columns={'earnings': None}`",
-                row,
-                self._title,
+                f"{cause}. Earnings match the game in some sessions, but not in session "
+                f"{listed(in_order(session.texts) if session else [1])}. Keep one game's rows, by "
+                "`where=`, or skip this check, by `columns={'earnings': None}`",
+                first.row,
+                title,
             )
-        if self._contradicting:
-            hint = self._hint or " Fees or other units would explain that; so would a wrong game."
-            source.doubt(
-                f"The earnings in {self._title} match the game in no session: "
-                f"{source.place(row)} {cause}.{hint}"
-            )
-        elif self._odd_rows:
-            source.note(
-                f"{len(self._odd_rows)} of the earnings in {self._title} do not match the game, "
-                f"the first in {source.place(min(self._odd_rows))}. Those choices were counted."
-            )
+        source.doubt(
+            f"The earnings in {title} match the game in no session: "
+            f"{source.place(first.row)} {cause}. {hint}"
+        )
+    elif len(wrong):
+        source.note(
+            f"{len(wrong)} of the earnings in {title} do not match the game, "
+            f"the first in {source.place(wrong['row'].min())}. Those choices were counted."
+        )
 
 
 def _is_stand_in(checked: pd.DataFrame, faults: pd.DataFrame) -> bool:
@@ -117,7 +91,7 @@ def _is_stand_in(checked: pd.DataFrame, faults: pd.DataFrame) -> bool:
         return False
     there = checked[checked["cell"].isin(faults["cell"])]
     wrong, met = (rows.groupby("session")["cell"].nunique() for rows in (faults, checked))
-    return bool(there["wrong"].all() and (2 * wrong < met[wrong.index]).all())
+    return there["wrong"].all() and (2 * wrong < met[wrong.index]).all()
 
 
 def _earned(frame: Frame, made: Decisions) -> Array:
@@ -147,14 +121,3 @@ def _due(payoffs: Array, player: Array, profile: Array, earned: Array) -> Array:
         nearest = possible[np.searchsorted((possible[1:] + possible[:-1]) / 2, earned[at])]
         due[at] = math.nan if np.isnan(possible).any() else nearest
     return due
-
-
-def _misreadings(game: Game) -> Iterator[tuple[str, Array]]:
-    """The payoffs as they would look after each common slip."""
-    payoffs, reverse = game.payoffs, "in reverse order: see `codes=`"
-    yield f"with the actions {reverse}", np.flip(payoffs, tuple(range(1, payoffs.ndim)))
-    if game.n_players == 2:
-        for i, player in enumerate(game.players):
-            yield f"with {player}'s actions {reverse}", np.flip(payoffs, i + 1)
-        if len(set(game.shape)) == 1:
-            yield "with the sides swapped: see `roles=`", payoffs[::-1].swapaxes(1, 2)

@@ -7,15 +7,14 @@ from functools import reduce
 from typing import NamedTuple
 
 import numpy as np
-import pandas as pd
 
 from ..games.checks import Array
-from .columns import Column, combined, follows, gather
+from .columns import Column, combined, follows, gather, repeats
 from .conditions import conditions
 from .header import Header
 from .numbers import Numbers
 from .options import Options, as_list, split_list
-from .source import Row, Source, key
+from .source import MERGED, Row, Source, key
 
 Names = Mapping[str, Sequence[str]]
 
@@ -26,7 +25,15 @@ NAMES: Names = {
     "player": ["player"],
     "role": ["role"],
     "type": ["type", "side", "player type", "player role"],
-    "subject": ["subject", "subject id", "participant", "participant id", "player id", "id"],
+    "subject": [
+        "subject",
+        "subject id",
+        "participant",
+        "participant id",
+        "player id",
+        "id",
+        "participant code",
+    ],
     "action": ["action", "choice"],
     "game": ["game"],
     "count": ["count", "counts", "frequency", "freq"],
@@ -37,14 +44,17 @@ NAMES: Names = {
 SHARES: Names = {field: [field] for field in ("U", "D", "L", "R", "N")}
 """The fields of a table of shares: those of Up, Down, Left and Right, and the number of plays."""
 
-SINGLE = ("session", "round", "group", "action")
-"""The fields for which a second column with a usual title is a reason for doubt."""
+PAYOFFS = [f"{cell}_{player}" for player in "RC" for cell in ("UL", "UR", "DL", "DR")]
+"""The fields that a session table has besides."""
 
 FEW = 12
 """A column with more values than this is not taken for a treatment."""
 
 _OPTIONAL = ("role", "type", "subject", "count", "earnings")  # a file reads without them
-_EARNINGS = re.compile("earning|payoff|profit|points")
+_OWN_EARNINGS = re.compile(
+    "(?!(earnings?|payoffs?|profits?|points)$).*(earning|payoff|profit|points).*"
+)
+_AMOUNTS = (*SHARES, *PAYOFFS, "count", "earnings")
 
 
 class Layout(NamedTuple):
@@ -75,7 +85,8 @@ class Layout(NamedTuple):
 class Frame:
     """The columns that hold a field or that `where` names, and all others that have few values.
 
-    `at` has the positions of each field's columns, and `conditions` those of `where`.
+    `at` has the positions of each field's columns, and `conditions` those of `where`. Columns of
+    amounts are kept as they are written, and all others as labels.
     """
 
     def __init__(self, layout: Layout, options: Options) -> None:
@@ -91,12 +102,14 @@ class Frame:
         for i in (self.used - optional) & layout.lacking.keys():
             raise layout.lacking[i].error(f"lacks the column {header.titles[i]} of the other files")
         watched = {i for i, title in enumerate(header.titles) if is_treatment(title)}
-        for field in SINGLE:
-            watched |= {i for title in layout.names.get(field, []) for i in header.matches(title)}
-        self.columns = gather(
+        written = gather(
             self.source, header.titles, layout.rows, self.used | watched, self.at["earnings"]
         )
-        self.rows = next(iter(self.columns.values())).rows if self.columns else np.zeros(0, int)
+        amounts = {i for field in _AMOUNTS for i in self.at.get(field, [])}
+        self.columns = {i: own if i in amounts else own.labelled() for i, own in written.items()}
+        self.rows = next(iter(written.values())).rows if written else np.zeros(0, int)
+        self.merged = [written[i].map(lambda text: MERGED in text, bool) for i in self.at["action"]]
+        """For each action column, the rows that only continue a merged cell."""
         if layout.several:
             self._part_sessions_by_file()
 
@@ -114,14 +127,13 @@ class Frame:
 
     def free(self) -> list[Column]:
         """The columns that hold no field, and that `where` does not name."""
-        return [self.columns[i].labelled() for i in sorted(self.columns.keys() - self.used)]
+        return [column for i, column in self.columns.items() if i not in self.used]
 
     def unused(self) -> list[Column]:
         """The columns that may mark treatments: they have few values, and nothing else is known."""
         fields = {i for f, own in self.at.items() if f not in ("role", "type") for i in own}
-        left = sorted(self.columns.keys() - fields - self.listed)
-        columns = (self.columns[i].labelled() for i in left)
-        return [column for column in columns if column.title and 1 < len(column.texts) <= FEW]
+        left = (column for i, column in self.columns.items() if i not in fields | self.listed)
+        return [column for column in left if column.title and 1 < len(column.texts) <= FEW]
 
     def __getitem__(self, kept: Array) -> "Frame":
         """The rows for which `kept` is true."""
@@ -132,23 +144,27 @@ class Frame:
         return part
 
     def each(self, field: str) -> list[Column]:
-        """The columns of a field, as they are written."""
+        """The columns of a field."""
         return [self.columns[i] for i in self.at.get(field, [])]
 
     def get(self, field: str) -> Column | None:
-        """A field as one column of labels, if the file has it."""
-        columns = [column.labelled() for column in self.each(field)]
+        """A field as one column, if the file has it."""
+        columns = self.each(field)
         return reduce(Column.joined, columns) if columns else None
+
+    def found(self, *fields: str) -> list[Column]:
+        """One column for each of these fields that the file has."""
+        return list(filter(None, map(self.get, fields)))
 
     def keys(self, *fields: str) -> Array:
         """One code for each combination of these fields, of those that the file has."""
-        found = [column.codes for column in map(self.get, fields) if column]
+        found = [column.codes for column in self.found(*fields)]
         return combined(*found) if found else np.zeros(len(self.rows), int)
 
     def filled(self) -> Array:
         """Whether each row has anything in an action column. All rows of shares have."""
         blank = {"", *self.layout.blank}
-        found = [~column.labelled().among(blank) for column in self.each("action")]
+        found = [~column.among(blank) for column in self.each("action")]
         return np.any(found, axis=0) if found else np.ones(len(self.rows), bool)
 
     def numbers(self, *fields: str, names: Collection[str] | None = None) -> Numbers:
@@ -164,7 +180,7 @@ class Frame:
             if not named.any() or follows(file.codes[named], session.codes[named]):
                 return
             if self.layout.from_lab:  # its codes are unique, so two exports overlap
-                first = ~pd.Index(combined(session.codes, file.codes)).duplicated() & named
+                first = ~repeats(session.codes, file.codes) & named
                 cause = "is also in {}; give each session only once"
                 session[first].refuse_repeats(session.codes[first], cause)
             self.source.doubt(
@@ -196,11 +212,9 @@ def _find_fields(layout: Layout, options: Options) -> dict[str, list[int]]:
     actions = at.get("action", [])
     if len(actions) > 1 and "earnings" not in options.columns and not layout.from_lab:
         # A row is a match. Its earnings are taken to stand in the same order as its actions.
-        paid = [i for i, title in enumerate(header.titles) if _EARNINGS.search(key(title))]
-        if len(paid) > len(actions):
-            paid = [i for i in paid if i not in at["earnings"]]
-        ranks = [sorted(actions).index(i) for i in actions]
-        at["earnings"] = [paid[rank] for rank in ranks] if len(paid) == len(actions) else []
+        paid = [i for i, title in enumerate(header.titles) if _OWN_EARNINGS.fullmatch(key(title))]
+        by_action = dict(zip(sorted(actions), paid))
+        at["earnings"] = [by_action[i] for i in actions] if len(paid) == len(actions) else []
     at = {field: [] for field in NAMES} | at
     at["part"] = [header.column(title, exact=True) for title in layout.parts]
     at["file"] = [len(header.titles) - 1] if layout.several else []

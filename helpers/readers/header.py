@@ -1,8 +1,6 @@
 """Find a table in a file: its header, its columns by name, and its rows."""
 
 from collections.abc import Callable, Iterator, Sequence
-from difflib import get_close_matches
-from functools import cached_property
 from itertools import chain, islice
 
 from .rows import Reading, readings
@@ -16,13 +14,14 @@ HEADER_WITHIN = 50
 
 
 class NoHeader(FileError):
-    """No row has the titles that were looked for. `lacks` lists what the nearest row lacks."""
-
-    lacks: Sequence[str] = ()
+    """No row has the titles that were looked for."""
 
 
 class Header:
     """The titles of columns. A name finds its column whatever its letter case and punctuation."""
+
+    sheet = ""
+    sheets: Sequence[str] = ()
 
     def __init__(self, source: Source, titles: list[str], row: int = 0) -> None:
         self.source, self.titles, self.row = source, titles, row
@@ -47,12 +46,8 @@ class Header:
         """As `find`, for a column that must be there."""
         position = self.find(*names, exact=exact)
         if position is None:
-            close = get_close_matches(names[0], self.titles, 1)
-            raise self.source.error(
-                f"the header lacks {names[0]}; it has {listed(self.titles)}"
-                + "".join(f". The nearest is {title!r}" for title in close),
-                self.row,
-            )
+            cause = f"the header lacks {names[0]}; it has {listed(self.titles)}"
+            raise self.source.error(cause, self.row)
         return position
 
 
@@ -60,8 +55,9 @@ class FileTable(Header):
     """The first table whose header one of the `tests` accepts. Its rows can be read once.
 
     The tests are tried in turn. With `or_likeliest`, the row with most names is the last resort.
-    `above` and `below` hold the file's first rows on each side of the header. A DataFrame or a
-    Stata file `has_own_titles`, so nothing is looked for.
+    `above` and `below` hold the file's first rows on each side of the header. `all_titles` has the
+    empty ones at its end too. A DataFrame or a Stata file `has_own_titles`, so nothing is
+    looked for.
     """
 
     def __init__(self, source: Source, *tests: Missing, or_likeliest: bool = False) -> None:
@@ -76,9 +72,7 @@ class FileTable(Header):
             found = [_likeliest(source, heads, None if or_likeliest else tests[-1])]
         if len(found) > 1:
             sheets = [head.reading.sheet for head, _ in found]
-            raise source.error(
-                f"the sheets {sheets} each hold such a table; name one, as in `sheet={sheets[0]!r}`"
-            )
+            raise source.error(f"the sheets {sheets} each hold such a table; name one, by `sheet=`")
 
         [(head, position)] = found
         if head.fault:
@@ -86,7 +80,7 @@ class FileTable(Header):
         source.delimiter, self.sheet = head.reading.delimiter, head.reading.sheet
         self.sheets = [each.reading.sheet for each in heads if each.reading.sheet]
         row, titles = head.rows[position][0], list(head.cleaned[position])
-        self._fields = len(titles)
+        self.all_titles = titles.copy()
         while titles and not titles[-1]:
             titles.pop()
         super().__init__(source, titles, row)
@@ -97,44 +91,26 @@ class FileTable(Header):
         if position:
             source.note(f"Skipped {position} row(s) above the header, row {row}.")
 
-    def keep_unnamed(self) -> None:
-        """Read the columns without a name at the header's end too."""
-        self.titles += [""] * (self._fields - len(self.titles))
-
     def __iter__(self) -> Iterator[Row]:
-        """The rows below the header. Cells are as written: `clean` those that are used."""
-        width, repeats, count = len(self.titles), 0, 0
-        last, short = self.titles[-1], 0
-        may_repeat = not self.has_own_titles
+        """The rows below the header, without its repeats. `clean` the cells that are used."""
+        width, last, short, is_first = len(self.titles), self.titles[-1], 0, True
         for number, cells in self._rows:
-            if (
-                not count
-                and self.source.delimiter
-                and len(cells) < width
-                and cells[-2:] == ["", ""]
-            ):
+            if is_first and self.source.delimiter and len(cells) < width and cells[-2:] == ["", ""]:
                 short = len(cells)  # a program may name more columns than it ever fills
-            if short and len(cells) == short:
+            if len(cells) == short:
                 cells += [""] * (width - short)
             elif short and list(map(clean, cells[:width])) != self.titles:
                 cause = f"has {len(cells)} field(s), but the rows above it have {short}"
                 raise self.source.error(cause, number)
             elif len(cells) != width:
                 cells = self._fitted(number, cells)
-            if may_repeat and cells[-1].strip() == last and list(map(clean, cells)) == self.titles:
-                repeats += 1
-                continue
-            count += 1
-            yield number, cells
-        if short:
-            self.source.note(f"Every row ends before the column {self.titles[short]}.")
-        for column, title in enumerate(self.titles):
-            self.source.merged_rows[title] = self.source.merged_cells.get((self.sheet, column), [])
+            repeats = cells[-1].strip() == last and list(map(clean, cells)) == self.titles
+            if self.has_own_titles or not repeats:
+                is_first = False
+                yield number, cells
         if self.sheet in self.source.sheets_with_hidden_rows:
             self.source.doubt("Hidden rows were read too. To leave them out, use `where=`.")
-        if repeats:
-            self.source.note(f"Skipped {repeats} repeat(s) of the header.")
-        if not count:
+        if is_first:
             raise self.source.error("has no rows below its header", self.row)
 
     def _fitted(self, number: int, cells: list[str]) -> list[str]:
@@ -142,17 +118,12 @@ class FileTable(Header):
         width = len(self.titles)
         if not self.source.delimiter:
             return [*cells, *[""] * width][:width]
-        beyond = "".join(cells[width:]).strip()
-        if len(cells) < width or (beyond and len(cells) != self._fields):
-            hint = (
-                "; a decimal comma needs quotes" if beyond and self.source.delimiter == "," else ""
-            )
+        if len(cells) < width or "".join(cells[width:]).strip():
             raise self.source.error(
-                f"has {len(cells)} field(s), {listed(cells, 15)}, but the header has {width}{hint}",
+                f"has {len(cells)} field(s), {listed(cells, 15)}, but the header has {width}. Each "
+                "column needs a name, and between commas a decimal comma needs quotes",
                 number,
             )
-        if beyond:
-            raise self.source.error(f"has {beyond!r} in a column without a name; name it", number)
         return cells[:width]
 
 
@@ -172,21 +143,17 @@ class _Head:
     """The first rows of a reading. A `fault` among them matters only if it is the right one."""
 
     def __init__(self, reading: Reading, within: int) -> None:
-        self.reading, self._within = reading, within
+        self.reading, self.fault = reading, None
         self.rows: list[Row] = []
-        self.fault: FileError | None = None
-
-    @cached_property
-    def cleaned(self) -> list[list[str]]:
         try:
-            self.rows.extend(islice(self.reading.rows, HEADER_WITHIN))
+            self.rows.extend(islice(reading.rows, HEADER_WITHIN))
         except FileError as fault:
             self.fault = fault
-        return [[clean(cell) for cell in cells] for _, cells in self.rows]
+        self.cleaned = [list(map(clean, cells)) for _, cells in self.rows]
+        self._candidates = self.cleaned[:within]
 
     def lacks(self, test: Missing) -> Iterator[list[str]]:
-        above = self.cleaned[: self._within]
-        return (test(cells, self.cleaned[i + 1 :]) for i, cells in enumerate(above))
+        return (test(cells, self.cleaned[i + 1 :]) for i, cells in enumerate(self._candidates))
 
     def find(self, test: Missing) -> int | None:
         return next((i for i, lacks in enumerate(self.lacks(test)) if not lacks), None)
@@ -201,15 +168,15 @@ def _likeliest(source: Source, heads: list[_Head], test: Missing | None) -> tupl
         if any(cells)
     ]
     if not rows:
-        empty = source.error(" ".join(["holds no table.", *dict.fromkeys(source.notes)]))
+        empty = source.error(f"holds no table. {' '.join(source.notes)}".strip())
         raise next((head.fault for head in heads if head.fault), empty)
     *_, i, head, lacks = min(rows, key=lambda row: row[:3])
     if test:
-        cause = (
-            f"the header lacks {', '.join(lacks)}; this row comes nearest to being one, "
-            f"with {listed(head.cleaned[i])}"
+        raise NoHeader(
+            *source.error(
+                f"the header lacks {', '.join(lacks)}; this row comes nearest to being one, "
+                f"with {listed(head.cleaned[i])}",
+                head.rows[i][0],
+            ).args
         )
-        error = NoHeader(*source.error(cause, head.rows[i][0]).args)
-        error.lacks = lacks
-        raise error
     return head, i

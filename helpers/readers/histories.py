@@ -8,7 +8,7 @@ import pandas as pd
 from ..games.checks import Array
 from ..games.history import History
 from ..games.sessions import HistoryLeftOut
-from .columns import Column, combined
+from .columns import Column, combined, repeats
 from .decisions import Decisions, is_by_match
 from .frame import Frame
 from .numbers import name
@@ -25,8 +25,8 @@ def histories(
     time = _order_of_play(frame)[made.at]
     player = made.player
 
-    repeated = pd.Index(combined(session, time, person)).duplicated()
-    if repeated.any() and not pd.Index(combined(session, time, person, player)).duplicated().any():
+    turn = combined(session, time, person)
+    if repeats(turn).any() and not repeats(turn, player).any():
         # Nobody plays two sides in one round, so the file numbers the people of each side apart.
         person, pairs = pd.factorize(pd.MultiIndex.from_arrays([person, player]))
         labels = [
@@ -37,37 +37,31 @@ def histories(
         )
 
     nameless = np.array([label == "" for label in labels])[person]
-    unclear = nameless | pd.Index(combined(session, time, person)).duplicated()
+    unclear = nameless | repeats(session, time, person)
     left_out = set(session[unclear].tolist())
     if left_out:
-        place = frame.source.place(frame.rows[made.at[unclear]].min())
+        first = frame.rows[made.at[unclear]].min()
         text = (
-            f"No history is kept for {len(left_out)} session(s): in {place}, a person has no name "
-            "or chooses again in the same round. To keep it, fill in the name, or name the right "
-            "subject and round columns by `columns=`."
+            f"No history is kept for {len(left_out)} session(s): in {frame.source.place(first)}, "
+            "a person has no name or chooses again in the same round. To keep it, fill in the "
+            "name, or name the right subject and round columns by `columns=`."
         )
         frame.source.note(HistoryLeftOut(text))
 
-    order = np.lexsort((time, session))
-    step = np.empty_like(order)  # counts the rounds through all sessions
-    step[order] = combined(session[order], time[order])
     kept = {}
-    for own in np.split(order, np.flatnonzero(np.diff(session[order])) + 1):
-        if session[own[0]] in left_out:
-            continue
-        present = np.unique(person[own])
-        position = present.searchsorted(person[own])
-        rank = step[own] - step[own[0]]
-        people = [labels[i] for i in present.tolist()]
-        kept[session[own[0]]] = History(
-            position, rank, player[own], profile[own], made.match[own], people
-        )
+    for i, own in pd.Series(session).groupby(session).indices.items():
+        if i not in left_out:
+            own = own[time[own].argsort(kind="stable")]
+            position, present = pd.factorize(person[own], sort=True)
+            people = [labels[each] for each in present]
+            rank = combined(time[own])
+            kept[i] = History(position, rank, player[own], profile[own], made.match[own], people)
     return kept
 
 
 def people_of(frame: Frame, made: Decisions) -> People | None:
     if is_by_match(frame):
-        columns = [column.labelled() for column in frame.each("subject")]
+        columns = frame.each("subject")
         if len(columns) != len(frame.each("action")):
             return None
         texts = np.array([column.map(str, object) for column in columns])
@@ -84,7 +78,7 @@ def _order_of_play(frame: Frame) -> Array:
     parts = frame.each("part")  # z-Tree's treatment, which holds periods, and its array index
     time = np.zeros(len(frame.rows), int)
     for column in [*parts[:1], *frame.each("round"), *parts[1:]]:
-        rank = _ranks(column.labelled())
+        rank = _ranks(column)
         time = pd.factorize(time * (rank.max() + 1) + rank, sort=True)[0]
     return time
 

@@ -25,7 +25,7 @@ _LITERAL = re.compile(r"(?<![\w.,])[.,]?\d[\d.,]*(?:[eE][+-]?\d+)?(?![\w.,])")
 # A name, or arithmetic. A minus needs a space, since 1-2 may be a range or a date.
 _EXPRESSION = re.compile(r"(?<![\w.])[^\W\d]|[\d)]\s*[+*]|[\d)]\s+-\s")
 DATE = re.compile(r"\d{4}[-/]\d\d[-/]\d\d")
-_NO_NAMES = {"na", "n/a", "nan", "inf", "null", "none", "true", "false"}
+_NO_NAMES = re.compile(r"(?i)^(n/?a|nan|inf|null|none|true|false)$|#")  # words and errors
 _ONE_MARK = re.compile(r"[+-]?\d*([.,])\d+(?:e[+-]?\d+)?")
 
 
@@ -76,7 +76,7 @@ class Numbers:
             return self.payoff(cell)
         except ValueError:
             text = clean(cell).translate(_TYPESET)
-            if not _EXPRESSION.search(text) or text.lower() in _NO_NAMES or "#" in text:
+            if not _EXPRESSION.search(text) or _NO_NAMES.search(text):
                 raise
         text = _LITERAL.sub(lambda literal: repr(self.number(literal[0])), text)
         terms = expressions.parse(text)
@@ -93,7 +93,7 @@ class Numbers:
     def share(self, cell: str, percent: bool = False) -> float:
         """A number from 0 to 1, or a percentage. With `percent`, a plain 35 is 35% too."""
         value = self.number(clean(cell).removesuffix("%"))
-        if clean(cell).endswith("%") or (percent and not cell.endswith(_SHOWN_AS_PERCENT)):
+        if clean(cell).endswith("%") or (percent and _SHOWN_AS_PERCENT not in cell):
             value = float(f"{value / 100:.15g}")  # so that 7.9% is 0.079 to the last bit
         if not 0 <= value <= 1:
             raise ValueError(f"{clean(cell)!r} is not a share: write it from 0 to 1, or as 7.9%")

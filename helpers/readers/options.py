@@ -8,9 +8,8 @@ import ast
 import os
 import re
 import shlex
-import subprocess
 from collections.abc import Mapping, Sequence
-from dataclasses import dataclass, field
+from dataclasses import dataclass
 from typing import Any
 
 import numpy as np
@@ -23,13 +22,15 @@ _WITH_COMMAS = ("choice", "codes", "roles")
 class Options:
     """What the user said about a data file: see `read_choices`. `columns` includes the choice."""
 
-    columns: Mapping[str, Any] = field(default_factory=dict)
+    columns: Mapping[str, Any]
     codes: Sequence[Any] | None = None
     roles: Sequence[Any] | None = None
     unplayed: Sequence[Any] = ()
     where: Any = ()
     skip_incomplete: bool = False
     plays: int | None = None
+    any_app: bool = False
+    """For `inspect`: it does not matter which app of a wide oTree export is read."""
 
 
 def arguments(**options: Any) -> str:
@@ -77,7 +78,15 @@ def command_words(options: Mapping[str, Any]) -> list[str]:
 
 def typed(words: list[str]) -> str:
     """Words, quoted for this system's shell."""
-    return subprocess.list2cmdline(words) if os.name == "nt" else shlex.join(words)
+    return " ".join(map(_for_windows if os.name == "nt" else shlex.quote, words))
+
+
+def _for_windows(word: str) -> str:
+    """In double quotes, cmd.exe and PowerShell give no meaning to signs such as ``>`` and ``&``."""
+    if re.fullmatch(r"[\w=+:,./\\-]+", word):
+        return word
+    word = re.sub(r'(\\+)(?="|$)', r"\1\1", word)  # a backslash before a quote would escape it
+    return '"' + word.replace('"', '""') + '"'
 
 
 def for_shell(message: str) -> str:

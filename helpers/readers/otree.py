@@ -18,7 +18,7 @@ UNSEEN = (
 )
 
 _TABLES = ["player.", "group.", "subsession.", "session.", "session.config.", "participant."]
-_IN_APP = re.compile(r"(\w+)[. ](\d+)[. ](player|group|subsession)[. ](.+)", re.IGNORECASE)
+_IN_APP = re.compile(r"^(\w+)[. ](\d+)[. ](player|group|subsession)[. ](.+)", re.IGNORECASE)
 _NAMES = {
     "session": ["session.code", "session", "session id"],
     "round": ["subsession.round_number", *NAMES["round"]],
@@ -32,29 +32,11 @@ _NAMES = {
 
 
 def is_header(cells: list[str]) -> bool:
-    sides = [cell for cell in cells if key(cell).endswith("playeridingroup")]
-    return any(key(cell) == "playeridingroup" or _IN_APP.fullmatch(cell) for cell in sides)
-
-
-def apps(header: list[str]) -> list[str]:
-    """The apps of a wide export."""
-    return list(dict.fromkeys(app for app, *_ in _parts(header).values()))
-
-
-def _parts(header: list[str]) -> dict[int, tuple[str, ...]]:
-    """Each column's app, round, table and field. An app is spelled as in its id_in_group."""
-    parts = {i: m.groups() for i, title in enumerate(header) if (m := _IN_APP.fullmatch(title))}
-    spelled = {app for app, *_, field in parts.values() if key(field) == "idingroup"}
-    loose = {app.casefold(): app for app in sorted(spelled)}
-    return {
-        i: (app if app in spelled else loose.get(app.casefold(), app), *rest)
-        for i, (app, *rest) in parts.items()
-    }
+    """Whether a title is ``player.id_in_group``, maybe after an app and a round."""
+    return "playeridingroup" in (key(_IN_APP.sub(r"\3\4", cell)) for cell in cells)
 
 
 def layout(table: FileTable, options: Options) -> Layout:
-    if table.find("session.is_demo") is None:
-        table.source.note("There is no session.is_demo column, so demos count as data.")
     if table.find("player.id_in_group") is None:
         return _wide(table, options)
     header = _AppHeader(table.source, table.titles, table.row)
@@ -72,8 +54,15 @@ class _AppHeader(Header):
 
 
 def _wide(table: FileTable, options: Options) -> Layout:
-    """One app's rounds, each as a row of its own, with the titles of a one-app export."""
-    parts = _parts(table.titles)
+    """One app's rounds, each as a row of its own, with the titles of a one-app export.
+
+    The `parts` of a column's title are its app, round, table and field.
+    """
+    parts, spelled = {}, dict[str, str]()
+    for i, title in enumerate(table.titles):
+        if match := _IN_APP.fullmatch(title):
+            owner, *rest = match.groups()
+            parts[i] = spelled.setdefault(owner.casefold(), owner), *rest
     app = _app(table, options, list(parts.values()))
     rounds: dict[str, dict[str, int]] = {}
     for i, (owner, number, model, field) in parts.items():
@@ -112,29 +101,28 @@ def _wide(table: FileTable, options: Options) -> Layout:
                 else:
                     absent += 1
         if absent:
-            table.source.note(f"Left out {absent} round(s) of participants not in this app.")
+            table.source.note(f"Left out {absent} round(s) of participants not in the app {app}.")
 
     names = [*(table.titles[i] for i in kept), *fields, "subsession.round_number"]
     header = _AppHeader(table.source, names, table.row)
-    return Layout(WIDE, header, rows(), _NAMES, from_lab=True, apps=apps(table.titles))
+    return Layout(WIDE, header, rows(), _NAMES, from_lab=True, apps=[*spelled.values()])
 
 
 def _app(table: FileTable, options: Options, parts: list[tuple[str, ...]]) -> str:
     """The app that has the choice field; without one, the app with most columns."""
     app, field = _field(next(iter(titles(options.columns.get("action"), table)), ""))
     wanted = {key(field.rpartition(".")[2])} if field else {"action", "choice"}
-    found = list(dict.fromkeys(owner for owner, *_, name in parts if key(name) in wanted))
-    found = [app] if app in found else [a for a in found if key(app) in ("", key(a))]
-    if len(found) > 1:
+    sizes = Counter(owner for owner, *_ in parts)
+    named = [app] if app in sizes else [own for own in sizes if key(app) in ("", key(own))]
+    if not named:
+        raise table.source.error(f"has no app {app!r}; its apps are {list(sizes)}")
+    found = sorted({own for own, *_, name in parts if own in named and key(name) in wanted})
+    if len(found) > 1 and not options.any_app:
         raise table.source.error(
             f"the apps {found} all have this field; name one, as in "
             f"`choice='{found[0]}.{field or 'choice'}'`"
         )
-    if app and not found and key(app) not in map(key, apps(table.titles)):
-        raise table.source.error(f"has no app {app!r}; its apps are {apps(table.titles)}")
-    if app and not found:
-        return next(owner for owner in apps(table.titles) if key(owner) == key(app))
-    return found[0] if found else Counter(owner for owner, *_ in parts).most_common(1)[0][0]
+    return max(found or named, key=sizes.__getitem__)
 
 
 def _field(name: str) -> tuple[str, str]:

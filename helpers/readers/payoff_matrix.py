@@ -10,9 +10,9 @@ import numpy as np
 
 from ..games import expressions
 from ..games.game import Game
-from .columns import Column, gather
+from .columns import gather
 from .header import FileTable
-from .numbers import Numbers
+from .numbers import Numbers, quantity
 from .source import Row, Source, clean
 
 _NUMBER_LIKE = re.compile(r"[x?]|[^a-df-z]*\d[^a-df-z]*", re.IGNORECASE)
@@ -37,7 +37,7 @@ def is_header(cells: list[str], below: list[str], kind: str | None) -> bool:
 def read(table: FileTable, names: Collection[str] | None, kind: str | None) -> Game:
     """`kind` is "symmetric" or "zero_sum" for a matrix of one payoff per cell."""
     source = table.source
-    table.keep_unnamed()
+    table.titles = table.all_titles  # the labels may stand in a last column without a title
     columns = [*gather(source, table.titles, _rows(table), range(len(table.titles))).values()]
     cells = [column.map(clean, object).tolist() for column in columns]
     paired = _is_paired(source, cells, kind)
@@ -46,7 +46,8 @@ def read(table: FileTable, names: Collection[str] | None, kind: str | None) -> G
 
     above = gather(source, [""], ((table.row, [table.titles[i]]) for i in paid), [0])[0]
     labels = []
-    for own in map(actions, [columns[side], above]):
+    for column in (columns[side], above):
+        own = column.labelled().filled()
         own.refuse_repeats(own.codes, "is an action that stands twice")
         labels.append(own.texts)
 
@@ -60,20 +61,11 @@ def read(table: FileTable, names: Collection[str] | None, kind: str | None) -> G
     return _completed(table, payoffs[0], labels, kind)
 
 
-def actions(column: Column) -> Column:
-    """A column of actions' labels."""
-    column = column.labelled()
-    if "" in column.texts:
-        raise column.error(column.among([""]), "an action's label is empty")
-    return column
-
-
 def _rows(table: FileTable) -> Iterator[Row]:
-    """A huge matrix is refused while it is read. One number in a row may be its label."""
+    """A huge matrix is refused while it is read. One title may stand over the labels."""
+    width = sum(map(bool, table.titles)) - 1
     for count, row in enumerate(table, 1):
-        if count == 1:
-            least = sum(bool(_NUMBER_LIKE.fullmatch(cell)) or _is_pair(cell) for cell in row[1]) - 1
-        table.source.check_game_size([count, least])
+        table.source.check_game_size([count, width])
         yield row
 
 
@@ -93,33 +85,27 @@ def _is_paired(source: Source, columns: list[list[str]], kind: str | None) -> bo
         f"{bare[0]!r} could be two payoffs or one amount; say `decimal='.'` for two, or "
         "`decimal=','` for one"
     )
-    if _makes_usual_game(columns, bare):
+    if _makes_usual_game(bare):
         if kind:  # the user said that a cell holds one payoff
             raise source.error(question)
         return True
     if kind:
         return False
-    if _looks_like_money(bare, source.delimiter):
+    # No payoff is written 05. And where semicolons part the cells, 3,50 is the usual amount.
+    in_cents = source.delimiter == ";" and all(re.fullmatch(r"\d,\d\d", cell) for cell in bare)
+    if in_cents or re.search(r",0\d", " ".join(bare)):
         raise source.error(question)
     if source.delimiter != ",":
         warnings.warn(f"{source.name}: {question}. It was read as two.", stacklevel=5)
     return True
 
 
-def _makes_usual_game(columns: list[list[str]], bare: list[str]) -> bool:
-    """Whether the bare cells, read as two payoffs, make a symmetric or a constant-sum game."""
-    full = [column for column in columns if all(map(_BARE.fullmatch, column))]
-    pairs = np.array([[cell.split(",") for cell in column] for column in full])
-    sums = {sum(map(int, cell.split(","))) for cell in bare if not re.search("[.\u2212]", cell)}
-    is_constant = len(sums) == 1 and len(bare) > 1
-    return bool(full) and (is_constant or np.array_equal(pairs, pairs.swapaxes(0, 1)[..., ::-1]))
-
-
-def _looks_like_money(bare: list[str], delimiter: str) -> bool:
-    """No payoff is written 05. And where semicolons part the cells, 3,50 is the usual amount."""
-    if re.search(r",0\d", " ".join(bare)):
-        return True
-    return delimiter == ";" and all(re.fullmatch(r"\d,\d\d", cell) for cell in bare)
+def _makes_usual_game(bare: list[str]) -> bool:
+    """Whether the bare cells, read as two payoffs, look like a symmetric or a constant-sum game."""
+    first, second = np.array(
+        [[quantity(part) for part in cell.split(",")] for cell in bare], float
+    ).T
+    return len(bare) > 3 and (sorted(first) == sorted(second) or np.ptp(first + second) == 0)
 
 
 def _find_payoffs(

@@ -10,7 +10,7 @@ import numpy as np
 from ..games.game import Game
 from . import payoff_matrix
 from .columns import combined, gather
-from .header import FileTable, lacking
+from .header import FileTable, lacking, listed
 from .numbers import Numbers
 from .source import MOST_PAYOFFS, Source, key
 
@@ -24,8 +24,8 @@ def read_payoff_table(
     """`kind` is "symmetric" or "zero_sum" for a matrix of one payoff per cell."""
 
     def missing(cells: list[str], below: list[list[str]]) -> list[str]:
-        listed = len(_players(cells)) > 1 or not lacking(cells, _OWN, _PAID)
-        if listed or payoff_matrix.is_header(cells, below[0] if below else [], kind):
+        is_list = len(_players(cells)) > 1 or not lacking(cells, _OWN, _PAID)
+        if is_list or payoff_matrix.is_header(cells, below[0] if below else [], kind):
             return []
         return [
             "the columns 'Row', 'Column', 'Row payoff' and 'Column payoff' (with any players' "
@@ -34,9 +34,6 @@ def read_payoff_table(
 
     table = FileTable(source, missing)
     if players := _players(table.titles):
-        if source.lines * len(players) > MOST_PAYOFFS:  # count the rows before keeping any
-            rows = sum(1 for _ in islice(FileTable(source, missing), MOST_PAYOFFS))
-            source.check_game_size([rows] + [1] * (len(players) - 1))
         return _by_profile(table, players, names)
     if not lacking(table.titles, _OWN, _PAID):
         return _by_others(table, names)
@@ -73,17 +70,19 @@ def _by_profile(
     table: FileTable, players: dict[str, tuple[int, int]], names: Collection[str] | None
 ) -> Game:
     source = table.source
-    columns = gather(source, table.titles, table, {i for own in players.values() for i in own})
-    actions = [payoff_matrix.actions(columns[i]) for i, _ in players.values()]
+    rows = islice(table, MOST_PAYOFFS // len(players) + 1)  # enough to show that it is too large
+    columns = gather(source, table.titles, rows, {i for own in players.values() for i in own})
+    actions = [columns[i].labelled().filled() for i, _ in players.values()]
     labels = [own.texts for own in actions]
     shape = list(map(len, labels))
     source.check_game_size(shape)
     cells = np.ravel_multi_index([own.codes for own in actions], shape)
     actions[0].refuse_repeats(cells, "starts a profile that is also in {}")
     if len(cells) < math.prod(shape):
-        absent = np.unravel_index(np.setdiff1d(np.arange(len(cells) + 1), cells)[0], shape)
-        profile = tuple(own[i] for own, i in zip(labels, absent))
-        raise source.error(f"has no row for the profile {profile}")
+        raise source.error(
+            f"has {len(cells)} rows, but needs one for each of the {math.prod(shape)} profiles of "
+            f"the actions {' against '.join(listed(own, 6) for own in labels)}"
+        )
     paid = [columns[i] for _, i in players.values()]
     numbers = Numbers(source, (text for own in paid for text in own.texts), names)
     payoffs = (own.map(numbers.entry, object)[cells.argsort()].reshape(shape) for own in paid)
@@ -94,7 +93,7 @@ def _by_others(table: FileTable, names: Collection[str] | None) -> Game:
     """A symmetric game. A column for each action says how many of the others choose it."""
     source = table.source
     columns = gather(source, table.titles, table, range(len(table.titles)))
-    own, paid = payoff_matrix.actions(columns[table.column(*_OWN)]), columns[table.column(*_PAID)]
+    own, paid = columns[table.column(*_OWN)].labelled().filled(), columns[table.column(*_PAID)]
     numbers = Numbers(source, paid.texts, names)
     counted = [
         columns[table.column(f"others {action}", f"{action} others", action)]
@@ -114,7 +113,6 @@ def _by_others(table: FileTable, names: Collection[str] | None) -> Game:
     met = ((profiles[1:] == action).sum(axis=0) for action in range(len(counted)))
     row = combined(*map(np.append, [own.codes, *others], [profiles[0], *met]))[len(sizes) :]
     if (absent := row >= len(sizes)).any():
-        first, *rest = (own.texts[action] for action in profiles[:, absent.argmax()])
-        against = ", ".join(f"{rest.count(action)} {action}" for action in own.texts)
-        raise source.error(f"has no row for {first} against {against}")
+        lacks = [own.texts[action] for action in profiles[:, absent.argmax()]]
+        raise source.error(f"has no row for {lacks[0]} against {', '.join(lacks[1:])}")
     return Game.symmetric(paid.map(numbers.entry, object)[row].reshape(shape).tolist(), own.texts)

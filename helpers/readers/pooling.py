@@ -57,11 +57,9 @@ class Evidence:
     ) -> None:
         self._frame, self._game, self._made, self._weight = frame, game, made, weight
         session = frame.keys("session")[made.at]
-        if person is None:  # groups stand for the people, if there are enough of them
-            unit = frame.keys("session", "group")[made.at]
-            self._independent = unit.max() + 1 < ENOUGH
-        else:
-            unit, self._independent = combined(session, person), False
+        # Where people are not named, groups stand for them, if there are enough.
+        unit = combined(session, frame.keys("group")[made.at] if person is None else person)
+        self._independent = person is None and unit.max() + 1 < ENOUGH
         self._unit = session if session.max() + 1 >= MANY else unit
         self._repeated = person is not None and unit.max() + 1 < len(unit) / 2
         self._owner = unit if self._repeated else session
@@ -69,9 +67,10 @@ class Evidence:
     def check(self, profile: Array, games: int) -> None:
         """Write the cautions. The file has this many `games`, which share the `LEVEL`."""
         frame, game, sides = self._frame, self._game, np.unique(self._made.player)
-        columns = (column[self._made.at] for column in frame.unused())
-        causes = (column for column in columns if not self._is_outcome(column, profile))
-        tests = [test for column in causes for side in sides for test in self._tests(column, side)]
+        tests = []
+        for whole in frame.unused():
+            if not self._is_outcome(column := whole[self._made.at], profile):
+                tests += [test for side in sides for test in self._tests(column, side)]
         may_coordinate = frame.at["round"] and may_be_symmetric(game)
         if len(sides) == 2 and profile.min() >= 0 and not may_coordinate:
             first = profile[:, 0]
@@ -99,11 +98,8 @@ class Evidence:
         if self._repeated and len(column.texts) > 2:
             # Some value rules an action out, as 0 volunteers do. People are never so regular.
             counts = pd.crosstab(codes, made.action).to_numpy()
-            if (
-                ((counts == 0) & (_expected(counts) > 5))
-                .any(axis=1)[counts.sum(axis=1) >= 50]
-                .any()
-            ):
+            is_common = counts.sum(axis=1, keepdims=True) >= 50
+            if (is_common & (counts == 0) & (_expected(counts) > 5)).any():
                 return True
         known = profile.min(axis=1) >= 0
         if known.any():  # the actions of a match settle it
@@ -116,7 +112,7 @@ class Evidence:
         cluster = combined(column.codes, self._unit[own])
         value, size = column.codes[firsts(cluster)], np.bincount(cluster, weight)
         chosen = np.bincount(action, weight)
-        count = np.count_nonzero(chosen) if len(column.texts) > 1 else 0
+        count = np.count_nonzero(chosen)
         whose = "The" if self._made.side is None else f"{self._game.players[side]}'s"
         changes = not follows(column.codes, self._owner[own])
         # Of two actions, the second says nothing new.
@@ -164,19 +160,19 @@ def _p_value(table: Array) -> float:
 
 def _pooled(frame: Frame, found: list[_Test]) -> str:
     title, values = found[0].title, found[0].values
-    parts = [f"Play differs by {test.title}. {test.shares}" for test in found[:3]]
-    if more := [test.title for test in found[3:]]:
-        parts.append(f"It also differs by {', '.join(more)}.")
-    games = {value: f"GAME{i}.csv" for i, value in enumerate(values, 1)}
-    parts.append(
-        "That is more than chance allows, and all rows were pooled. An outcome of play does no "
-        "harm. But if a column marks treatments "
-        f"or bots, keep one value, as in {arguments(where={title: values[0]})}. Or give each "
-        f"value its game, as in {arguments(columns={'game': title})} with {arguments(game=games)}."
+    text = " ".join(f"Play differs by {test.title}. {test.shares}" for test in found[:3])
+    if found[3:]:
+        text += f" It also differs by {', '.join(test.title for test in found[3:])}."
+    games = {value: f"GAME{i}.csv" for i, value in enumerate(values[:4], 1)}
+    text += (
+        " That is more than chance allows, and all rows were pooled. An outcome of play does no "
+        "harm. But if a column marks treatments or bots, keep one value, as in "
+        f"{arguments(where={title: values[0]})}. Or give each value its game, as in "
+        f"{arguments(columns={'game': title})} with {arguments(game=games)}."
     )
     if frame.options.codes and len(values) == 2:
-        parts.append(
-            "If it says which label stood for which action, each half needs its own codes: "
+        text += (
+            " If it says which label stood for which action, each half needs its own codes: "
             'see the recipe "Swapped labels" in docs/input-files.md.'
         )
-    return " ".join(parts)
+    return text

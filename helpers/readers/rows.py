@@ -6,10 +6,9 @@ from itertools import islice
 from typing import NamedTuple
 
 from . import workbooks
-from .source import MOST_ROWS, Row, Source
+from .source import Row, Source
 
 DELIMITERS = ",;\t|"
-MOST_CELLS = 100_000_000
 
 csv.field_size_limit(max(csv.field_size_limit(), 50_000_000))  # an oTree field may hold a long log
 
@@ -25,9 +24,9 @@ class Reading(NamedTuple):
 def readings(source: Source) -> list[Reading]:
     """Every way to read `source`. Nothing is parsed until the rows are asked for."""
     if source.format == "text":
-        return [Reading(filled(source, _lines(source, mark)), mark) for mark in DELIMITERS]
+        return [Reading(filled(_lines(source, mark)), mark) for mark in DELIMITERS]
     sheets = workbooks.sheets(source)
-    return [Reading(filled(source, rows), sheet=name) for name, rows in sheets.items()]
+    return [Reading(filled(rows), sheet=name) for name, rows in sheets.items()]
 
 
 def _lines(source: Source, delimiter: str) -> Iterator[Row]:
@@ -42,7 +41,8 @@ def _lines(source: Source, delimiter: str) -> Iterator[Row]:
                 number = reader.line_num + 1
             return
         except csv.Error as error:
-            if number < reader.line_num or number > 50 or _is_wide(source, number, delimiter):
+            line = next(islice(source.text(), number - 1, None), "").rstrip(f"{delimiter}\n")
+            if number < reader.line_num or number > 50 or line.count(delimiter) > 1:
                 raise source.error(
                     f"a quotation mark is unpaired or misplaced ({error})", number
                 ) from None
@@ -50,19 +50,8 @@ def _lines(source: Source, delimiter: str) -> Iterator[Row]:
             number += 1
 
 
-def _is_wide(source: Source, number: int, delimiter: str) -> bool:
-    return (
-        next(islice(source.text(), number - 1, None), "").rstrip(f"{delimiter}\n").count(delimiter)
-        > 1
-    )
-
-
-def filled(source: Source, rows: Iterable[Row]) -> Iterator[Row]:
-    """The rows that hold anything, within the limits on size."""
-    total = 0
+def filled(rows: Iterable[Row]) -> Iterator[Row]:
+    """The rows that hold anything."""
     for row in rows:
-        total += len(row[1])
-        if row[0] > MOST_ROWS or total > MOST_CELLS:
-            raise source.error(f"passes the limit of {MOST_ROWS:,} rows or {MOST_CELLS:,} cells")
-        if row[1] and (row[1][0][:1].isalnum() or "".join(row[1]).strip(" \t\xa0\x1a\ufeff")):
+        if row[1] and (row[1][0].isalnum() or "".join(row[1]).strip(" \t\xa0\x1a\ufeff")):
             yield row

@@ -1,5 +1,6 @@
 """Tables with one row per session of a 2x2 game: its shares, and maybe its eight payoffs."""
 
+import re
 from collections.abc import Collection
 
 import numpy as np
@@ -13,15 +14,13 @@ from ..games.sessions import Session
 from . import pooling
 from .coding import may_be_symmetric
 from .columns import combined, firsts
-from .frame import SHARES, Frame
+from .frame import PAYOFFS, SHARES, Frame
 from .numbers import Numbers, name
 from .options import arguments
 from .selection import note_pooling
 from .source import clean, key
 
-PAYOFFS = [f"{cell}_{player}" for player in "RC" for cell in ("UL", "UR", "DL", "DR")]
-
-_SUMMARIES = {"total", "totals", "grandtotal", "sum", "mean", "average", "avg"}
+_SUMMARIES = re.compile("(grand)?totals?|sum|mean|average|avg")
 
 
 def own_games(frame: Frame, names: Collection[str] | None) -> tuple[list[Game], Array]:
@@ -31,21 +30,13 @@ def own_games(frame: Frame, names: Collection[str] | None) -> tuple[list[Game], 
     columns = [frame.each(field)[0] for field in PAYOFFS]
     entries = np.array([column.map(numbers.entry, object) for column in columns])
     which = combined(frame.keys("game"), *(pd.factorize(own)[0] + 1 for own in entries))
-    known: dict[tuple[Key, str], tuple[float, int]] = {}
-    games = []
-    for i in firsts(which):
-        title, row = titles[i], int(frame.rows[i])
-        for column, value in zip(columns, entries[:, i]):
-            if named and isinstance(value, float) and not np.isnan(value):
-                first, first_row = known.setdefault((title, column.title), (value, row))
-                if value != first:
-                    raise frame.source.error(
-                        f"game {title!r} pays {value:g} here but {first:g} in "
-                        f"{frame.source.place(first_row)}; give different games different names",
-                        row,
-                        column.title,
-                    )
-        games.append(Game(*entries[:, i].reshape(2, 2, 2).tolist(), name=title))
+    for column, own in zip(columns, entries) if named else ():
+        known = pd.Series(pd.to_numeric(own, errors="coerce"))  # the unknown may stand anywhere
+        differs = abs(known - known.groupby(frame.keys("game")).transform("first")) > 0
+        if differs.any():
+            cause = "is not what this game pays in an earlier row; give each game its own name"
+            raise column.error(differs, cause)
+    games = [Game(*entries[:, i].reshape(2, 2, 2).tolist(), name=titles[i]) for i in firsts(which)]
     return games, which
 
 
@@ -55,14 +46,12 @@ def sessions(frame: Frame, games: list[Game], which: Array, paid: bool) -> list[
     fields = [field for pair in ("UD", "LR") for field in _field(frame, pair)]
     shares = [_shares(frame, numbers, field) for field in fields]
     for game in games:
-        if set(game.shape) != {2} or (len(shares) == 2 and game.n_players != 2):
+        is_whole = len(shares) == game.n_players or (len(shares) == 1 and may_be_symmetric(game))
+        if set(game.shape) != {2} or not is_whole:
             raise frame.source.error(
-                "holds shares, which serve games of two actions per player; for this game, write "
-                "the columns player, action and count"
-            )
-        if len(shares) < 2 and not (shares and may_be_symmetric(game)):
-            raise frame.source.error(
-                "needs a share for each player: `columns={'U': 'A', 'L': 'B'}`"
+                "holds shares, which serve games of two actions per player. It needs a share for "
+                "each of two players, by `columns={'U': 'A', 'L': 'B'}`, or one for all in a "
+                "symmetric game. For other games, write the columns player, action and count"
             )
     totals = np.full(len(frame.rows), frame.options.plays, object)
     if frame.options.plays is not None:
@@ -71,7 +60,14 @@ def sessions(frame: Frame, games: list[Game], which: Array, paid: bool) -> list[
         totals = frame.each("N")[0].map(lambda c: numbers.count(c) if clean(c) else None, object)
     if not paid:
         shares = _unrounded(frame, np.array(shares), totals)
-        _note_reading(frame, games[0], fields)
+        if frame.layout.kind == "session table":
+            frame.source.note("The table's own payoffs were passed over for the game's.")
+        for field in fields:
+            player, action = divmod("UDLR".index(field), 2)
+            frame.source.note(
+                f"Read {frame.each(field)[0].title} as {games[0].players[player]}'s share of "
+                f"{games[0].actions[player][action]}."
+            )
 
     column = frame.get("session")
     names = column.map(session_name, object) if column else np.full(len(which), None)
@@ -101,7 +97,7 @@ def sessions(frame: Frame, games: list[Game], which: Array, paid: bool) -> list[
 def session_name(cell: str) -> Key:
     if not clean(cell):
         raise ValueError("is empty; fill it in on every row, or remove the column")
-    if key(cell) in _SUMMARIES:
+    if _SUMMARIES.fullmatch(key(cell)):
         raise ValueError(f"{clean(cell)!r} looks like a summary of the other rows; remove it")
     return name(cell)
 
@@ -134,12 +130,3 @@ def _unrounded(frame: Frame, shares: Array, totals: Array) -> list[Array]:
             frame.source.note("The shares are rounded counts, and were read as those.")
             return list(exact)
     return list(shares)
-
-
-def _note_reading(frame: Frame, game: Game, fields: list[str]) -> None:
-    read = []
-    for field in fields:
-        player, action = divmod("UDLR".index(field), 2)
-        whose, what = game.players[player], game.actions[player][action]
-        read.append(f"{frame.each(field)[0].title} as {whose}'s share of {what}")
-    frame.source.note(f"Read {', and '.join(read)}.")

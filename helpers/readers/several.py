@@ -1,6 +1,5 @@
 """Several files as one table, with a column that says which file a row is from."""
 
-from collections import Counter
 from collections.abc import Iterator
 from operator import itemgetter
 from pathlib import Path
@@ -25,7 +24,6 @@ class Sources(Source):
             for title, labels in parts[0].value_labels.items()
             if all(part.value_labels.get(title, labels) == labels for part in parts)
         }
-        self.merged_rows = {}
         stems = [Path(part.name.removesuffix(".gz")).stem for part in parts]
         self.names = stems if len(set(stems)) == len(stems) else [str(p.path) for p in parts]
 
@@ -43,10 +41,10 @@ class Sources(Source):
 
     def collect_notes(self) -> None:
         """Take over the files' own notes."""
-        for note in dict.fromkeys(note for part in self.parts for note in part.notes):
-            names = [name for name, part in zip(self.names, self.parts) if note in part.notes]
-            whose = "Each file" if len(names) == len(self.parts) else ", ".join(names)
-            self.notes.append(type(note)(f"{whose}: {note}"))
+        for name, part in zip(self.names, self.parts):
+            for note in part.notes:
+                is_shared = all(note in other.notes for other in self.parts)
+                self.note(type(note)(f"{'Each file' if is_shared else name}: {note}"))
 
 
 def joined(layouts: list[Layout]) -> Layout:
@@ -59,7 +57,7 @@ def joined(layouts: list[Layout]) -> Layout:
         if layout.kind != first.kind:
             raise part.error(f"is of the kind {layout.kind!r}, but {source.path} is {first.kind!r}")
 
-    positions = _positions([layout.header.titles for layout in layouts])
+    positions = _positions([layout.header for layout in layouts])
     titles: dict[tuple[str, int], str] = {}
     for layout, own in zip(layouts, positions):
         for column, i in own.items():
@@ -80,8 +78,6 @@ def joined(layouts: list[Layout]) -> Layout:
                 picked = pick([*cells, ""])
                 digest += hash("\t".join(picked))  # sums of tuples' hashes often coincide
                 yield i * _STRIDE + number, [*picked[:-1], source.names[i]]
-            for title, numbers in part.merged_rows.items():
-                source.merged_rows.setdefault(title, []).extend(i * _STRIDE + n for n in numbers)
             if digest and seen.setdefault(digest, part) is not part:
                 raise part.error(
                     f"holds the same data as {seen[digest].path}; give it only once. If they are "
@@ -94,17 +90,16 @@ def joined(layouts: list[Layout]) -> Layout:
     return first._replace(header=header, rows=rows(), several=True, lacking=lacking)
 
 
-def _positions(headers: list[list[str]]) -> list[dict[tuple[str, int], int]]:
-    """Each file's columns, under names that the files share.
+def _positions(headers: list[Header]) -> list[dict[tuple[str, int], int]]:
+    """Each file's columns, under names that the files share, and numbered if a name is repeated.
 
     Letter case and punctuation count only where they tell a file's own columns apart.
     """
-    alike = {k for own in headers for k, count in Counter(map(key, own)).items() if count > 1}
-    found = []
-    for titles in headers:
-        own, repeats = {}, Counter[str]()
-        for i, title in enumerate(titles):
-            repeats[title] += 1
-            own[title if key(title) in alike else key(title), repeats[title]] = i
-        found.append(own)
-    return found
+    alike = {key(title) for own in headers for title in own.titles if own.matches(title)[1:]}
+    return [
+        {
+            (title if key(title) in alike else key(title), own.matches(title, True).index(i)): i
+            for i, title in enumerate(own.titles)
+        }
+        for own in headers
+    ]

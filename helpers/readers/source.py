@@ -1,7 +1,7 @@
 """The one place that opens a user's file or DataFrame: its size, its encoding and its faults."""
 
-import codecs
 import io
+import math
 import os
 import re
 import unicodedata
@@ -23,17 +23,21 @@ Row = tuple[int, list[str]]
 
 MOST_BYTES = 500_000_000
 MOST_ROWS = 5_000_000
+MOST_CELLS = 200_000_000
 MOST_PAYOFFS = 2_000_000
 MOST_PLAYERS = 20
 
+MERGED = "\x1f"
+"""It follows the text of a cell that only continues a merged one. `clean` removes it."""
+
 _CHUNK = 1 << 20
 _NO_TABLE = re.compile(r"(?i)/$|(^|/)(\.|__MACOSX|read_?me|licen[cs]e)|\.(pdf|md|docx?)$")
-_MARKS = [
-    (codecs.BOM_UTF32_LE, "utf-32"),
-    (codecs.BOM_UTF32_BE, "utf-32"),
-    (codecs.BOM_UTF16_LE, "utf-16"),
-    (codecs.BOM_UTF16_BE, "utf-16"),
-]
+_MARKS = {  # how a text starts, with a byte-order mark or, in UTF-16, without one
+    "utf-32": rb"\xff\xfe\0\0|\0\0\xfe\xff",
+    "utf-16": rb"\xff\xfe|\xfe\xff",
+    "utf-16-le": rb"(..){0,20}?([^\0]\0){3}",
+    "utf-16-be": rb"(..){0,20}?(\0[^\0]){3}",
+}
 _PLAIN: dict[int, int | None] = {
     **dict.fromkeys(map(ord, "\ufeff\u200b\u200c\u200d\u200e\u200f\u2060\x1a")),  # invisible
     **{wide: wide - 0xFEE0 for wide in range(0xFF01, 0xFF5F)},  # full-width ASCII
@@ -81,14 +85,10 @@ class Source:
         self.guessed_encoding = ""  # the note that says so
         self.book: list[Any] = []  # a workbook's sheets, once it is opened
         self.sheets_with_hidden_rows: set[str] = set()
-        self.merged_cells: dict[tuple[str, int], list[int]] = {}
-        """By sheet and column, the rows that continue a merged cell."""
-        self.merged_rows: dict[str, list[int]] = {}
-        """The same for the table that was read, by the columns' titles."""
         self.value_labels: dict[str, dict[str, str]] = {}
+        self.origin: Any = path
         if isinstance(path, pd.DataFrame):
             self.path, self.format, self.data = Path(title), "frame", b""
-            self.frame, self.lines = path, len(path)
             return
         if not isinstance(path, str | os.PathLike):
             raise ValueError(
@@ -107,11 +107,12 @@ class Source:
         return self.path.name
 
     def note(self, text: str) -> None:
-        self.notes.append(text)
+        if text not in self.notes:
+            self.notes.append(text)
 
     def doubt(self, text: str) -> None:
         """A note that gives a reason to doubt the reading."""
-        self.notes.append(Caution(text))
+        self.note(Caution(text))
 
     def place(self, row: int) -> str:
         """A row, as a message names it."""
@@ -127,28 +128,25 @@ class Source:
         return row
 
     @contextmanager
-    def guarded(self) -> Iterator[None]:
-        """Report a library's complaint as a fault of the file."""
+    def guarded(self, kind: str = "") -> Iterator[None]:
+        """Report a parser's complaint as a fault of the file. `kind` names its format."""
         try:
             yield
         except FileError:
             raise
         except Exception as error:  # a parser may raise anything on a damaged file
             cause = " ".join(str(error).split())[:200] or type(error).__name__
-            raise self.error(f"is not a readable {formats.NAMES[self.format]} ({cause})") from None
+            raise self.error(
+                f"is not a readable {kind or formats.NAMES[self.format]} ({cause})"
+            ) from None
 
     def text(self) -> TextIO:
         """The text, with every kind of line end read as a newline."""
-        if self.format != "text":
-            raise self.error("is a workbook or an archive, not text")
         return io.TextIOWrapper(io.BytesIO(self.data), self._encoding)
 
     def check_game_size(self, shape: list[int]) -> None:
         """Refuse a huge game before anything is allocated for it."""
-        size = len(shape)
-        for actions in shape[: MOST_PLAYERS + 1]:
-            size *= actions
-        if len(shape) > MOST_PLAYERS or size > MOST_PAYOFFS:
+        if len(shape) > MOST_PLAYERS or len(shape) * math.prod(shape) > MOST_PAYOFFS:
             raise self.error(
                 f"describes too large a game: the limit is {MOST_PLAYERS} players "
                 f"and {MOST_PAYOFFS:,} payoffs"
@@ -156,10 +154,7 @@ class Source:
 
     def encoding_of(self, data: bytes) -> str:
         """The encoding of a text: the user's, the marked one, or the first usual one that fits."""
-        head = data[:200]
-        marked = [name for mark, name in _MARKS if head.startswith(mark)][:1]
-        if not marked and head.count(0) > len(head) / 4:  # UTF-16 without its mark
-            marked = ["utf-16-le" if head[1::2].count(0) > head[::2].count(0) else "utf-16-be"]
+        marked = [name for name, mark in _MARKS.items() if re.match(mark, data, re.DOTALL)][:1]
         candidates = marked or ["utf-8-sig", "cp1252"]
         if self._given:
             candidates = [candidates[0], self._given] if self._utf8_first else [self._given]
@@ -180,8 +175,10 @@ class Source:
                 )
                 self.note(self.guessed_encoding)
             return name
-        tried = self._given or (marked[0].upper() if marked else "UTF-8 or Windows-1252")
-        raise self.error(f"is not {tried} text; give its encoding by `encoding=`")
+        raise self.error(
+            f"is not {' or '.join(candidates).replace('-sig', '')} text; "
+            "give its encoding by `encoding=`"
+        )
 
     def _load(self, file: Any, name: str) -> None:
         """Take the bytes and the format of a file, or of the one that is packed in it."""
@@ -218,21 +215,17 @@ class Source:
 
     def _within_limits(self, file: Any) -> bytes:
         """The bytes. They are measured before they are kept, unless they come from a pipe."""
-        size, feeds, returns, kept, is_text = 0, 0, 0, [], True
+        if not file.seekable():
+            file = io.BytesIO(file.read(MOST_BYTES + 1))
+        size, lines, is_text = 0, 0, True
         while chunk := file.read(_CHUNK):
             is_text = is_text if size else formats.format_of(chunk) == "text"
             size += len(chunk)
-            feeds += chunk.count(b"\n")
-            returns += 0 if feeds else chunk.count(b"\r")
-            if size > MOST_BYTES:
-                raise self.error(f"is larger than the limit of {MOST_BYTES // 10**6} MB")
-            self.lines = max(feeds, returns) + (chunk.rstrip(b"\0")[-1:] not in b"\r\n")
-            if is_text and self.lines > MOST_ROWS:
-                raise self.error(f"passes the limit of {MOST_ROWS:,} rows")
-            if not file.seekable():
-                kept.append(chunk)
-        if not file.seekable():
-            return b"".join(kept)
+            lines += chunk.count(b"\n") or chunk.count(b"\r")
+            if size > MOST_BYTES or (is_text and lines > MOST_ROWS):
+                raise self.error(
+                    f"passes the limit of {MOST_ROWS:,} rows or {MOST_BYTES // 10**6} MB"
+                )
         file.seek(0)
         return file.read(size)
 

@@ -9,9 +9,8 @@ from typing import Any, NamedTuple
 from xml.etree.ElementTree import iterparse
 
 from . import dataframes, ods
-from .formats import NAMES as NAMES
 from .numbers import UNCALCULATED, written
-from .source import Row, Source
+from .source import MERGED, Row, Source
 
 
 class Content(NamedTuple):
@@ -32,11 +31,13 @@ class Sheet(NamedTuple):
 def sheets(source: Source) -> dict[str, Iterator[Row]]:
     """The rows of the sheet that the user named, or else of each visible sheet."""
     found = source.book = source.book or _opened(source)
-    names = [sheet.name for sheet in found]
     if source.sheet is not None:
-        if source.sheet not in names:
-            raise source.error(f"has no sheet {source.sheet!r}; its sheets are {names}")
-        return {source.sheet: _rows(source, found[names.index(source.sheet)])}
+        for sheet in found:
+            if sheet.name == source.sheet:
+                return {sheet.name: _rows(source, sheet)}
+        raise source.error(
+            f"has no sheet {source.sheet!r}; its sheets are {[s.name for s in found]}"
+        )
     if hidden := [sheet.name for sheet in found if not sheet.visible]:
         source.note(f"Passed over the hidden sheet(s) {hidden}; `sheet=` can name one.")
     return {sheet.name: _rows(source, sheet) for sheet in found if sheet.visible}
@@ -56,20 +57,18 @@ def _rows(source: Source, sheet: Sheet) -> Iterator[Row]:
         starting: dict[int, list[tuple[int, int]]] = {}
         for first, last, column in merged:
             starting.setdefault(first, []).append((last, column))
-        running: list[tuple[int, int, str]] = []
+        running: dict[int, tuple[int, str]] = {}  # by column, the last row and the text
         for number, cells in rows:
             if not any(cells):
                 continue
             if number in hidden_rows:
                 source.sheets_with_hidden_rows.add(sheet.name)
-            if starting:
-                running = [merge for merge in running if merge[0] >= number]
-                for _, column, text in running:
+            for column, (last, text) in running.items():
+                if number <= last:
                     cells += [""] * (column + 1 - len(cells))
-                    cells[column] = text
-                    source.merged_cells.setdefault((sheet.name, column), []).append(number)
-                new = starting.get(number, [])
-                running += [(last, i, cells[i]) for last, i in new if i < len(cells)]
+                    cells[column] = text + MERGED
+            for last, column in starting.get(number, []):
+                running[column] = last, cells[column] if column < len(cells) else ""
             yield number, cells
 
 
@@ -178,6 +177,6 @@ def _xls(source: Source) -> list[Sheet]:
 
 def _ods(source: Source) -> list[Sheet]:
     return [
-        Sheet(s.name, s.visible, partial(Content, s, s.merged, s.hidden_rows))
-        for s in ods.read(source)
+        Sheet(name, visible, partial(Content, sheet, sheet.merged, sheet.hidden_rows))
+        for name, visible, sheet in ods.read(source)
     ]

@@ -21,7 +21,7 @@ from .rows import filled, readings
 from .source import FileError, Row, Source, clean, key
 
 KIND = "z-Tree"
-ELEMENT = re.compile(r"(.+)\[\s*(\d+)\s*\]")
+ELEMENT = re.compile(r"(.+)\[\s*(\d+)\s*\]$")
 
 INDEX = "array index"
 
@@ -49,35 +49,38 @@ def layout(source: Source, options: Options) -> Layout | None:
         return None
     seen: dict[str, dict[str, None]] = {"subjects": {}, "globals": {}}
     for _, table, variables, _ in _lines(source, rows(), headers=True):
-        seen[table].update(dict.fromkeys(variables))
+        seen[table] |= dict.fromkeys(variables)
     if not seen["subjects"]:
         raise source.error("is a z-Tree file without a subjects table")
 
     plain = Header(source, list(seen["subjects"]))
     asked = titles(options.columns.get("action"), plain)
     arrays = bool(asked) and not plain.matches(asked[0])
-    base = (lambda name: m[1] if (m := ELEMENT.fullmatch(name)) else name) if arrays else str
-    own = list(dict.fromkeys(map(base, seen["subjects"])))
+    own = plain.titles
+    if arrays:
+        own = list(dict.fromkeys(ELEMENT.sub(r"\1", name) for name in own))
     shared = [name for name in seen["globals"] if not plain.matches(name) and "[" not in name]
     choices = {own[i] for name in asked for i in Header(source, own).matches(name, True)}
-    groups = [name for name in own if not plain.matches(name) and re.search("(?i)gr(ou)?p", name)]
-    if groups and "group" not in options.columns:
-        advice = arguments(columns={"group": groups[0]})
-        source.doubt(f"If the array {groups[0]} holds each round's groups, say {advice}.")
+    for name in sorted({*own} - {*plain.titles}):
+        if re.search("(?i)gr(ou)?p", name) and "group" not in options.columns:
+            source.doubt(
+                f"If the array {name} holds each round's groups, say "
+                f"{arguments(columns={'group': name})}."
+            )
 
     @cache
     def plans(variables: Variables) -> list[tuple[str, Callable[[list[str]], Variables]]]:
         """For each array index, how to pick `own` from a line. Its last cell is empty."""
-        at = {name: i + 3 for i, name in enumerate(variables)}
-        elements = [(m, at[m[0]]) for name in at if arrays and (m := ELEMENT.fullmatch(name))]
-        rounds: dict[str, dict[str, int]] = {m[2]: {} for m, _ in elements if m[1] in choices}
-        for m, i in elements:
-            rounds.get(m[2], {})[m[1]] = i
-        if not choices or choices & set(at):
-            rounds = rounds or {"": {}}
+        at = {name: i for i, name in enumerate(variables, 3)}
+        elements = [m for m in map(ELEMENT.match, at) if m and arrays]
+        rounds = {m[2]: at.copy() for m in elements if m[1] in choices}
+        for m in elements:
+            rounds.get(m[2], {})[m[1]] = at[m[0]]
+        if not choices or choices & at.keys():
+            rounds = rounds or {"": at}
         return [
-            (index, itemgetter(*(more.get(name, at.get(name, -1)) for name in own), -1))
-            for index, more in rounds.items()
+            (index, itemgetter(*(places.get(name, -1) for name in own), -1))
+            for index, places in rounds.items()
         ]
 
     def subjects() -> Iterator[Row]:
@@ -94,7 +97,8 @@ def layout(source: Source, options: Options) -> Layout | None:
                 rest = [settings.get(name, "") for name in shared]
                 for index, pick in plans(variables):
                     yield row, [*cells[:2], index, *pick(cells)[:-1], *rest]
-        source.notes += [f"Left out {count} row(s) {why}." for why, count in skipped.items()]
+        for why, count in skipped.items():
+            source.note(f"Left out {count} row(s) {why}.")
 
     names = [*_OWN, *(f"subjects.{name}" if name in _OWN else name for name in own + shared)]
     header = Header(source, names)
@@ -130,7 +134,7 @@ def _rows(source: Source, position: int) -> Iterator[Row]:
             return [cell.strip('"') for cell in line.split("\t")]
         return line.split("\t")
 
-    return filled(source, enumerate((cells(line.rstrip("\n")) for line in source.text()), 1))
+    return filled(enumerate((cells(line.rstrip("\n")) for line in source.text()), 1))
 
 
 def _lines(
@@ -145,8 +149,8 @@ def _lines(
             names = [clean(cell) for cell in cells[3:]]
             while not names[-1]:
                 names.pop()
-            if table == "subjects" and (twice := [n for n, k in Counter(names).items() if k > 1]):
-                source.note(f"The subjects table has {twice[0]!r} twice; the last counts.")
+            if table == "subjects" and len(set(names)) < len(names):
+                source.note("The subjects table has a variable twice; the last counts.")
             variables[table] = tuple(names)
             if headers:
                 yield row, table, variables[table], cells
