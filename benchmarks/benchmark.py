@@ -16,6 +16,7 @@ SUBJECTS = [
     "coverage",
     "auctions",
     "learning",
+    "people",
     "reading",
     "sliders",
 ]

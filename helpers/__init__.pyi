@@ -1,6 +1,6 @@
 # The public names. lazy_loader reads this file when the package loads, and so do type checkers.
 
-from . import auctions, datasets, paper, preferences
+from . import auctions, datasets, paper, people, preferences
 from .equilibria import equilibrium, response
 from .equilibria.simulate import simulate
 from .games.game import Game
@@ -51,6 +51,7 @@ __all__ = [
     "inspect",
     "likelihood_ratio",
     "paper",
+    "people",
     "posterior",
     "preferences",
     "read_choices",

@@ -1,0 +1,96 @@
+"""Each person's log likelihood in a game, from the equations of `qre` and `ewa`."""
+
+from collections.abc import Callable, Iterable
+from dataclasses import replace
+
+import numpy as np
+
+from ..games import views
+from ..games.checks import Array
+from ..games.sessions import as_sessions
+from ..inference.fitting import rounds, specification, unknowns
+from ..inference.resampling import _linked, _roster
+from ..methods import learning, quantal_response
+
+PARAMETERS = {"qre": ["lam"], "ewa": ["lam", "phi", "delta"]}
+
+
+def likelihood(
+    sessions: Iterable, method: str, *, utility: Callable | None = None, players: object = None
+) -> Callable:
+    """The log likelihood of each person's choices in `sessions`, for `people.fit`.
+
+    Parameters
+    ----------
+    sessions : each needs a history. As in `helpers.fit`, people of different games are the same if
+        their labels, and the names of their sessions, are. So name different sessions differently.
+    method : under ``"qre"`` a person responds to the others' shares in all sessions of her game.
+        Under ``"ewa"`` she learns from her earlier rounds, so do not filter out early rounds.
+    utility, players : as in `helpers.fit`. People who play none of these sides are left out.
+
+    Returns
+    -------
+    A function of the method's parameters, and of the unknowns in the payoffs and in the utility.
+    Fix any of them with `functools.partial`. The people come game by game, then session by session,
+    and then as in ``history.people``. The function's attribute `clusters` has a label for each,
+    which she shares with all whom she met, directly or through others.
+
+    >>> from helpers import Game, simulate
+    >>> game = Game([[10, 0], [9, 10]], [[8, 18], [9, 8]])
+    >>> pairs = simulate(game, "ewa", rounds=10, sessions=2, lam=0.5)
+    >>> log_likelihood = likelihood(pairs, "ewa")
+    >>> log_likelihood(lam=0, phi=0.9, delta=0.5).round(2)  # ten tosses of a fair coin
+    array([-6.93, -6.93, -6.93, -6.93])
+    >>> log_likelihood.clusters[0] == log_likelihood.clusters[[1, 2]]  # her partner, a stranger
+    array([ True, False])
+    """
+    if method not in PARAMETERS:
+        raise ValueError(f"method must be 'qre' or 'ewa'; got {method!r}")
+    sessions, names = as_sessions(sessions), PARAMETERS[method]
+    takes, needed = unknowns.arguments(utility, "utility", [], skip=1)
+
+    games, parts = sessions.by_game(), []
+    of_game, _, person, circle, _ = _roster([*games.values()])
+    cluster = _linked(person, circle, person.max() + 1)
+    modelled = np.zeros_like(cluster, bool)
+    for g, (game, group) in enumerate(games.items()):
+        sides = specification.modelled_players(game, players)
+        shares = [own[None] for own in group.pooled()[0].play]
+        histories = []
+        for session in group:
+            if method == "qre" and session.history:  # it does not matter whom a person met
+                known = replace(session.history, profile=session.history.profile.clip(0))
+                session = replace(session, history=known)
+            histories.append(rounds.history_of(session, method, sides, sessions.notes))
+        for side in sides:
+            # In a symmetric game, a learner keeps her attractions when she changes sides.
+            own = learning.choices_of(histories, game.shape, sides if game.is_symmetric else [side])
+            who = person[of_game == g][own.person]
+            modelled[who] = True
+            parts.append((who, own, game.terms, side, views.opponents(shares, side)))
+        needed += game.names
+    if taken := {*needed, *takes} & {*names}:
+        raise ValueError(f"{min(taken)} is a parameter of {method}; call the unknown otherwise")
+
+    def log_likelihood(**values: float) -> Array:
+        if missing := {*needed, *names} - values.keys():
+            raise ValueError(
+                f"{min(missing)} has no bounds; give some, or fix it by functools.partial"
+            )
+        params = [values[name] for name in names]
+        total = np.zeros(cluster.size)
+        for who, own, terms, side, others in parts:
+            table = sum(values.get(name, 1) * terms[name] for name in terms)
+            if utility:
+                table = utility(table, **{name: values[name] for name in values.keys() & takes})
+            payoffs = views.own_view(table[[side]], side)  # type: ignore[index]
+            if method == "qre":
+                logs = quantal_response.log_response(payoffs, others, *params)[0, own.action]
+            else:
+                logs = learning.log_probabilities(payoffs[0], own, *params)
+                logs = logs[own.action, np.arange(who.size)]
+            np.add.at(total, who, logs * (own.side == side))
+        return total[modelled]
+
+    log_likelihood.clusters = cluster[modelled]  # type: ignore[attr-defined]
+    return log_likelihood
