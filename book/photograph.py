@@ -34,6 +34,10 @@ def test_photograph(lab: Any, path: Path) -> None:
         example.click()
         page.get_by_role("button", name="Estimate", exact=True).click()
         page.locator(".helpers-form").get_by_text("90% interval").first.wait_for()
+    left = page.get_by_role("button", name="Left (L)")
+    if left.count():  # the overview's game shows its news only after a round
+        left.click()
+        page.get_by_text("Round 2 of").wait_for()
     for number in range(1, widgets_in(path) + 1):
         widgets.nth(number - 1).screenshot(path=BOOK / "widgets" / picture_name(path, number))
     assert widgets.count() == widgets_in(path)
