@@ -6,6 +6,7 @@ python run.py --only 09 13         run some notebooks only
 python run.py test [ARGS]          run the quick tests; ARGS go to pytest, such as -m slow
 python run.py lab [ARGS]           open JupyterLab on the overview
 python run.py book                 build the website and the students' notebooks
+python run.py class GAME           let a class play a game in their browsers, on oTree
 python run.py benchmark [SUBJECT]  measure speed and memory, beside baselines
 python run.py refresh [09 13]      run the notebooks, and store their outputs in them
 python run.py setup                only set up, and print the environment's Python
@@ -114,6 +115,7 @@ def main(args: list[str]) -> int:
         "test": ["-m", "pytest", *NOTEBOOKS, *IN_PARALLEL, "-m", "not slow and not browser"],
         "lab": ["-m", "jupyterlab", f"--ServerApp.root_dir={ROOT}", "notebooks/00_overview.ipynb"],
         "book": ["-m", "book"],
+        "class": ["-m", "classroom"],
         "benchmark": ["-m", "benchmarks.benchmark"],
         "setup": ["-c", "import sys; print(sys.executable)"],
     }
@@ -127,7 +129,8 @@ def main(args: list[str]) -> int:
     python = conda_python() or venv_python()
     if name == "book":
         args += ["--sphinx-python", str(sphinx_python())]
-    folder = None if runner in commands[name] else ROOT  # parameters hold the user's own paths
+    takes_paths = name in ("", "refresh", "class")  # which start in the user's own folder
+    folder = None if takes_paths else ROOT
     process = subprocess.Popen(
         [str(python), *commands[name], *args], cwd=folder, env=variables(python)
     )
