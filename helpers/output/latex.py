@@ -1,14 +1,11 @@
 """Tables for LaTeX that fit an ``article``'s page, and compile with pdflatex and no package.
 
-A wide table gets a smaller font and wrapped cells, and is then cut into panels of columns. A long
-table continues on further pages.
+A wide table gets a smaller font, and is then cut into panels of columns. LaTeX wraps a long cell.
+A long table continues on further pages.
 """
 
 import textwrap
 import unicodedata
-
-Row = list[list[str]]
-"""For each cell, its lines."""
 
 PAGE_WIDTH = 62
 """The digits that fit across a page, in the largest of the class's three font sizes."""
@@ -18,7 +15,8 @@ PAGE_LINES = 34
 """Lines of a table on one page, with room for its caption."""
 
 _SMALL = [r"\footnotesize", r"\setlength{\tabcolsep}{0.4em}"]
-_LONGEST_LINE = 30  # digits, in a wrapped cell
+_LONGEST_CELL = 30  # digits
+_LONGEST_WORD = 20
 
 _ESCAPES = {
     **{sign: f"\\{sign}" for sign in "&%$#_{}"},
@@ -53,18 +51,20 @@ def floats(parts: list[str], caption: str) -> str:
 
 def layout(rows: list[list[str]], left_aligned: list[bool], labels: int) -> list[str]:
     """The table in parts that fit a page. Each has the head and the first `labels` columns."""
-    cells, style = [[[text] for text in row] for row in rows], []
-    if sum(_column_widths(cells)) > PAGE_WIDTH:
-        cells, style = _wrapped(rows), _SMALL
-    head, *body = cells
-    tallest = max(len(cell) for row in body or cells for cell in row)
-    rows_per_page = max((PAGE_LINES - max(map(len, head))) // tallest, 1)
+    longest = [max(map(_width, column)) for column in zip(*rows)]
+    widths = [min(width, _LONGEST_CELL) + 2 for width in longest]  # with the space between them
+    style = _SMALL if sum(widths) > PAGE_WIDTH else []
+    lines_per_row = 1 if max(longest) <= _LONGEST_CELL else 1 + max(longest) // _LONGEST_WORD
+    rows_per_page = max(PAGE_LINES // lines_per_row - 1, 1)
 
     parts = []
-    for panel in _panels(_column_widths(cells), labels):
-        sides = {i: "l" if left_aligned[i] else "r" for i in panel}
-        for start in range(0, len(body) or 1, rows_per_page):
-            parts.append("\n".join(style + _tabular(head, body[start:][:rows_per_page], sides)))
+    for panel in _panels(widths, labels):
+        sides = "".join("l" if left_aligned[i] else "r" for i in panel)
+        titles, *lines = (" & ".join(_cell(row[i]) for i in panel) + r" \\" for row in rows)
+        top = [*style, rf"\begin{{tabular}}{{{sides}}}", r"\hline", titles, r"\hline"]
+        for start in range(0, len(lines) or 1, rows_per_page):
+            on_page = lines[start : start + rows_per_page]
+            parts.append("\n".join([*top, *on_page, r"\hline", r"\end{tabular}"]))
     return parts
 
 
@@ -86,13 +86,19 @@ def _character(sign: str) -> str:
     return rf"\ifdefined\Umathchar {sign}\else{{[U+{ord(sign):04X}]}}\fi{{}}"
 
 
-def _breakable(caption: str) -> str:
-    """A caption, in which a long file name may break."""
+def _cell(text: str) -> str:
+    if _width(text) <= _LONGEST_CELL:
+        return escaped(text)
+    return rf"\parbox[t]{{{_LONGEST_CELL / 2:g}em}}{{\raggedright {_breakable(text)}\strut}}"
+
+
+def _breakable(text: str) -> str:
+    """Text in which a long word, such as a file's name, may break."""
     words = [
-        r"\hfil\allowbreak\hfilneg{}".join(map(escaped, textwrap.wrap(word, 4)))
-        if len(word) > 20
+        r"\hfil\allowbreak\hfilneg{}".join(map(escaped, textwrap.wrap(word, 3)))
+        if _width(word) > _LONGEST_WORD
         else escaped(word)
-        for word in caption.split(" ")
+        for word in text.split(" ")
     ]
     return " ".join(words)
 
@@ -100,22 +106,6 @@ def _breakable(caption: str) -> str:
 def _width(text: str) -> int:
     """In digits, roughly. A capital counts as two, and a character printed as a code as ten."""
     return len(text) + sum(map(str.isupper, text)) + 9 * escaped(text).count("[U+")
-
-
-def _column_widths(cells: list[Row]) -> list[int]:
-    """With the space between the columns."""
-    return [2 + max(_width(line) for cell in column for line in cell) for column in zip(*cells)]
-
-
-def _wrapped(rows: list[list[str]]) -> list[Row]:
-    """A title is wrapped to its column's length, and any cell to the longest line."""
-
-    def wrap(text: str, length: int = _LONGEST_LINE) -> list[str]:
-        fitting = _LONGEST_LINE * len(text) // max(_width(text), 1)
-        return textwrap.wrap(text, min(length, fitting)) if text.strip() else [""]
-
-    head = [wrap(title, max(8, *map(len, title.split() + column))) for title, *column in zip(*rows)]
-    return [head, *([*map(wrap, row)] for row in rows[1:])]
 
 
 def _panels(widths: list[int], labels: int) -> list[list[int]]:
@@ -128,18 +118,3 @@ def _panels(widths: list[int], labels: int) -> list[list[int]]:
             panels.append(list(range(labels)))
         panels[-1].append(i)
     return panels
-
-
-def _tabular(head: Row, body: list[Row], sides: dict[int, str]) -> list[str]:
-    """The columns that have an entry in `sides`, which says how each is aligned."""
-
-    def line(row: Row, anchor: str) -> str:
-        cells = []
-        for i, side in sides.items():
-            text = r"\\".join(map(escaped, row[i]))
-            stacked = rf"\begin{{tabular}}[{anchor}]{{@{{}}{side}@{{}}}}{text}\end{{tabular}}"
-            cells.append(stacked if len(row[i]) > 1 else text)
-        return " & ".join(cells) + r" \\"
-
-    rows = [r"\hline", line(head, "b"), r"\hline", *(line(row, "t") for row in body), r"\hline"]
-    return [rf"\begin{{tabular}}{{{''.join(sides.values())}}}", *rows, r"\end{tabular}"]
