@@ -61,7 +61,7 @@ def test_the_bootstrap_draws_sessions_and_is_seeded():
         ([PLAY, [[1, 9], [7, 3]]], "only 2 sessions"),
         ([[[50, 50], [2, 98]]], "only 2.0% of rounds"),
         ([[[0, 100], [69, 31]]], "from one side only"),
-        ([[[99, 1], [40, 60]]], "The upper bound, 22, holds back"),
+        ([[[99, 1], [40, 60]]], "A bound holds back"),
         ([PLAY], "treated as exact"),
         ([PLAY], "this project's extension"),
     ],

@@ -136,7 +136,6 @@ def analyze(
                 rows.loc[len(group), ["low", "high"]] = noise.get(method.name, np.nan)
             by_session.append(rows[:-1])
             pooled.append(rows[-1:])
-        remarks += findings.about_methods(pd.concat(pooled[-len(run) :]), pool)
 
         if pool.last[0] >= MOST_POINTS:  # closed forms accept so fine a step, but the answer not
             pool = pool.cut(GRID_STEPS)
@@ -147,11 +146,12 @@ def analyze(
             text = f"Game {names[game]}: {remark}" if len(names) > 1 else remark
             notes.append(Caution(text) if isinstance(remark, Caution) else text)
 
+    table = pd.concat(pooled, ignore_index=True)
+    notes += findings.about_bounds(table)
     notes.append(
         "The recommended answer and the combined method are this project's extensions. "
         "They are not in the paper."
     )
-    table = pd.concat(pooled, ignore_index=True)
     return Report(
         by_session=pd.concat(by_session, ignore_index=True),
         pooled=table,

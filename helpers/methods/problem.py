@@ -53,11 +53,6 @@ class Problem:
     def __getitem__(self, rows: slice | Array) -> "Problem":
         return Problem(*(getattr(self, field.name)[rows] for field in fields(self)))
 
-    @property
-    def bounded(self) -> Array:
-        """Whether each row has a bound that binds every method."""
-        return np.isfinite(self.limits).any(axis=1)
-
     def cut(self, steps: int) -> "Problem":
         """The same, on a grid of so many `steps`."""
         return replace(self, step=(self.hi - self.lo) / steps, last=np.full(len(self), steps))
@@ -129,21 +124,11 @@ class Estimates:
 
     @classmethod
     def concatenate(cls, fits: Sequence["Estimates"]) -> "Estimates":
-        value, low, high, status, parts = zip(
-            *((fit.value, fit.low, fit.high, fit.status, fit.parts) for fit in fits)
-        )
-        return cls(
-            np.concatenate(value),
-            np.concatenate(low),
-            np.concatenate(high),
-            np.concatenate(status),
-            None if parts[0] is None else np.concatenate(parts),
-        )
+        columns = zip(*(vars(fit).values() for fit in fits))
+        return cls(*(np.concatenate(column) for column in columns if column[0] is not None))
 
     def unless(self, silent: Array) -> "Estimates":
         """The same, with the rows that `silent` marks made unidentified."""
-        if not silent.any():
-            return self
         return Estimates(
             np.where(silent, np.nan, self.value),
             np.where(silent, np.nan, self.low),

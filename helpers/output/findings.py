@@ -17,8 +17,6 @@ from .report import in_words, rounded
 FEW_SESSIONS = 5
 RARE = 0.05
 """A cell whose column was played less often than this tells little."""
-WIDE = 0.25
-"""Methods disagree if their estimates span more than this part of the bounds."""
 VAGUE = 0.75
 """Play tells little if auto's interval keeps this part of the payoffs that were likely before."""
 OPEN = 0.1
@@ -35,7 +33,7 @@ def caution(answer: Estimates, pooled: Problem, level: float, one_shot: bool) ->
     if answer.status[0] == Status.UNIDENTIFIED:
         return explain(Status.UNIDENTIFIED, pooled)
     [clauses] = doubts(pooled, one_shot)
-    if pooled.bounded[0]:
+    if np.isfinite(pooled.limits).any():
         clauses += _bounds_that_shape(pooled, level, one_shot)
     return "\n".join(clauses)
 
@@ -107,7 +105,7 @@ def about_play(game: Game, pooled: Problem) -> list[str]:
     notes = []
     if names := [name for name in game.names if name != "x"]:
         notes.append(
-            f"The game has an unknown called {_listed(names)}. "
+            f"The game has an unknown called {', '.join(names)}. "
             "If that is a typing error, correct it."
         )
     column = pooled.joint[0, :, 0].sum()
@@ -131,22 +129,14 @@ def about_play(game: Game, pooled: Problem) -> list[str]:
     return list(map(Caution, notes))
 
 
-def about_methods(rows: pd.DataFrame, pooled: Problem) -> list[str]:
-    """Notes on the methods' `rows` for one game's `pooled` play."""
-    lo, hi = pooled.lo[0], pooled.hi[0]
-    notes = []
-    held = rows[rows["status"] == "bound"]
-    for is_upper, methods in held["method"].groupby(held["estimate"] > (lo + hi) / 2):
-        bound = f"upper bound, {hi:g}" if is_upper else f"lower bound, {lo:g}"
-        notes.append(
-            f"The {bound}, holds back the estimate of {_listed([*map(in_words, methods)])}. "
-            "Give wider bounds if the payoff can lie beyond it."
-        )
-    if (gap := rows["estimate"].max() - rows["estimate"].min()) > WIDE * (hi - lo):
-        notes.append(
-            f"The methods disagree by {gap:.3g}, so the answer depends on the model of play."
-        )
-    return notes
+def about_bounds(pooled: pd.DataFrame) -> list[str]:
+    """A note that says what to do if a bound holds back one of the `pooled` estimates."""
+    held = pooled["method"][pooled["status"] == "bound"].unique()
+    note = (
+        f"A bound holds back the estimate of {', '.join(map(in_words, held))}. "
+        "Give wider bounds if the payoff can lie beyond it."
+    )
+    return [note] if len(held) else []
 
 
 def about_noise(kind: str, count: int, obstacle: str) -> str:
@@ -163,7 +153,3 @@ def about_noise(kind: str, count: int, obstacle: str) -> str:
         f"The interval of sampling noise {how}. "
         "It leaves out the error of the model, which is often larger."
     )
-
-
-def _listed(words: list[str]) -> str:
-    return words[0] if len(words) == 1 else f"{', '.join(words[:-1])} and {words[-1]}"
