@@ -118,15 +118,19 @@ def test_play_that_cannot_be_resampled_has_no_range_of_noise(plays, why):
     assert report.answer["high"][0] - report.answer["low"][0] > 3
 
 
-def test_the_plot_follows_the_page():
+def test_the_plot_has_the_answer_and_then_each_method_with_its_sessions():
     report = report_of(COUNTS, [[9, 91], [70, 30]], methods=["qr", "ne"])
     [ax] = plots.estimates(report).axes
-    assert [label.get_text() for label in ax.get_yticklabels()] == [
-        "Answer",
-        *["quantal regret", "Nash"] * 2,
-    ]
+    names = [label.get_text() for label in ax.get_yticklabels()]
+    assert names == ["Answer", "quantal regret", "Nash"]
     assert ax.get_title("left").replace("\n", " ") == report.sentences()[0]
-    assert list(ax.lines[0].get_xdata()) == list(report.answer.loc[0, ["low", "high"]])
+    bars = [list(bar.get_segments()[0][:, 0]) for bar in ax.collections]
+    assert bars == [
+        *report.answer[["low", "high"]].values.tolist(),
+        *report.pooled[["low", "high"]].values.tolist(),
+    ]
+    ticks = [x for line in ax.lines if line.get_marker() == "|" for x in line.get_xdata()]
+    assert ticks == list(report.by_session["estimate"])
 
 
 def test_csv_stays_clean_and_the_answer_goes_to_the_notices(capsys):
@@ -179,7 +183,7 @@ def test_default_bounds_do_not_cut_off_matching_pennies():
     report = report_of([[98, 49], [48, 99]], game=game)
     assert report.answer["low"][0] < 2 < report.answer["high"][0]
     assert list(report.pooled["upper_bound"]) == [1.5] * 7 + [np.inf]
-    assert "The upper bound, 1.5, holds back the estimate of" in " ".join(report.notes)
+    assert "A bound holds back the estimate of" in " ".join(report.notes)
     assert "upper bound, 1.5" in [
         text.get_text().strip() for text in plots.estimates(report).axes[0].texts
     ]

@@ -12,12 +12,13 @@ import seaborn as sns
 from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 
-from ..methods import METHODS
 from ..output.report import Report, in_words
 from ..table1 import heading
 from .style import COLORS, MARKERS, figure, plain
 
 MOST_PANELS = 24
+
+_KEY = "(Below the answer, bars are sampling noise only. Ticks are single sessions.)"
 
 
 def error_histograms(errors: pd.DataFrame) -> Figure:
@@ -82,17 +83,8 @@ def trade_off(summary: pd.DataFrame, source: str = "") -> Figure:
     picture, ax = figure(size=(7.5, 4.8), source=source)
     for method, row in summary.iterrows():
         at = row["hit_rate"], row["rmse"]
-        is_star = MARKERS[method] == "*"
-        ax.plot(*at, MARKERS[method], color=COLORS[method], ms=17 if is_star else 9)
-        # The label goes on the right, unless the edge or another marker is there.
-        to_right = summary["rmse"][summary["hit_rate"] > row["hit_rate"]]
-        is_level = abs(to_right - row["rmse"]) < 0.03 * np.ptp(summary["rmse"].to_numpy())
-        side = -1 if to_right.empty or is_level.any() else 1
-        align = "left" if side > 0 else "right"
-        ax.annotate(
-            heading(method), at, (11 * side, 0), textcoords="offset points", ha=align, va="center"
-        )
-    ax.margins(0.08)
+        ax.plot(*at, MARKERS[method], color=COLORS[method], ms=11, label=heading(method))
+    picture.legend(loc="outside right upper")
     ax.grid(alpha=0.3)
     ax.set(xlabel="hit rate within 3, % (higher is better)", ylabel="RMSE (lower is better)")
     return picture
@@ -116,7 +108,7 @@ def coverage(curves: Mapping[str, pd.Series], source: str = "") -> Figure:
 
 
 def estimates(report: Report, headline: bool = True) -> Figure:
-    """For each game of an `analyze` report: the answer, then the methods, then the sessions.
+    """For each game of an `analyze` report: the answer, then each method with its sessions.
 
     With `headline`, the title is the answer's sentence.
     """
@@ -130,17 +122,20 @@ def estimates(report: Report, headline: bool = True) -> Figure:
     for ax in axes.flat[len(games) :]:
         ax.set_axis_off()
     by_session = report.by_session.groupby(["game", "payoff"])
-    answers = zip(report.answer.itertuples(), report.sentences())  # none in an old pickle
+    answers = report.answer.assign(method="auto")  # an old pickle has none
+    shown = pd.concat([answers, report.pooled.query("method != 'auto'")]).groupby(
+        ["game", "payoff"]
+    )
+    sentences = iter(report.sentences())
     for ax, ((game, payoff), pooled) in zip(axes.flat, games):
-        answer, sentence = next(answers, (None, f"Game {game}"))
-        resampled = [not METHODS[name].allows_for_model_error for name in pooled["method"]]
-        _panel(ax, answer, pooled[resampled], by_session.get_group((game, payoff)))
+        sentence = next(sentences, f"Game {game}")
+        _panel(ax, shown.get_group((game, payoff)), by_session.get_group((game, payoff)))
         _mark_bounds(ax, pooled)
         if headline or len(games) > 1:
             title = sentence if headline else f"Game {game}"
             lines = (textwrap.fill(line, 72) for line in title.splitlines())
             ax.set_title(plain("\n".join(lines)), loc="left")
-        ax.set(xlabel=plain(textwrap.fill(str(payoff), 80)))
+        ax.set(xlabel=plain(f"{textwrap.fill(payoff, 80)}\n{_KEY}"))
     return picture
 
 
@@ -151,43 +146,22 @@ def _mark_bounds(ax: Axes, pooled: pd.DataFrame) -> None:
     for side, bound in bounds.items():
         if left <= bound <= right:
             ax.axvline(bound, color="0.5", ls=":")
-            label = f" {side} bound, {bound:g} "
             inward = "left" if side == "lower" else "right"
-            place = {"transform": ax.get_xaxis_transform(), "ha": inward, "va": "top"}
-            ax.text(bound, 1, label, place, size="small", color="0.4")
+            ax.text(bound, -0.55, f" {side} bound, {bound:g} ", ha=inward, color="0.4")
 
 
-def _panel(ax: Axes, answer: Any, pooled: pd.DataFrame, sessions: pd.DataFrame) -> None:
-    """Rows from the top, each named on the axis."""
-    names: list[str] = []
-
-    def row(name: str) -> int:
-        names.append(name)
-        return len(names) - 1
-
-    def section(title: str) -> None:
-        at = 0.01, row("") + 0.35
-        ax.text(*at, title, transform=ax.get_yaxis_transform(), size="small", style="italic")
-
-    def bar(y: int, fit: Any, color: Any, weight: float) -> None:
-        ax.plot([fit.low, fit.high], [y, y], color=color, lw=weight, solid_capstyle="butt")
-        ax.plot(fit.estimate, y, "o", color=color, mec="w", ms=5 + weight)
-
-    if answer is not None:
-        bar(row("Answer"), answer, COLORS["auto"], 5)
-        if np.isfinite(answer.estimate):
-            ax.axvspan(answer.low, answer.high, color=COLORS["auto"], alpha=0.07, lw=0)
-    if len(pooled):
-        section("Each method on the pooled play; bars are sampling noise only")
-    for fit in pooled.itertuples():
-        bar(row(in_words(fit.method)), fit, COLORS[fit.method], 2.5)
-    if len(sessions) > sessions["method"].nunique():
-        section("Each session")
-        for method, own in sessions.groupby("method", sort=False)["estimate"]:
-            ax.plot(
-                own, np.full(len(own), row(in_words(method))), "|", color=COLORS[method], mew=1.3
-            )
-    named = np.flatnonzero(names)
-    ax.set_yticks(named, np.take(names, named))
-    ax.set_ylim(len(names) - 0.3, -1.2)
+def _panel(ax: Axes, pooled: pd.DataFrame, sessions: pd.DataFrame) -> None:
+    """A row for each method: its pooled estimate and interval, and below them its sessions."""
+    for y, fit in enumerate(pooled.itertuples()):
+        color, is_answer = COLORS[fit.method], fit.method == "auto"
+        ax.hlines(y, fit.low, fit.high, color, lw=5 if is_answer else 2.5)
+        ax.plot(fit.estimate, y, "o", color=color, mec="w", ms=10 if is_answer else 7.5)
+        own = sessions["estimate"][sessions["method"] == fit.method]
+        if len(own) > 1:
+            ax.plot(own, np.full(len(own), y + 0.35), "|", color=color, ms=5)
+        if is_answer:
+            ax.axvspan(fit.low, fit.high, color=color, alpha=0.07, lw=0)
+    names = ["Answer" if name == "auto" else in_words(name) for name in pooled["method"]]
+    ax.set_yticks(range(len(names)), names)
+    ax.set_ylim(len(names) - 0.3, -0.9)
     ax.tick_params(axis="y", length=0)
