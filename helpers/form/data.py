@@ -109,7 +109,7 @@ class DataStep(widgets.VBox):
         found = inspect(self.paths, sheet=self.sheet.value, encoding=self.encoding)
         if found.format == "game":
             raise ValueError(f"{found.path.name} holds a game, which belongs in step 2")
-        self.found, self.seen.value = found, panels.recognized(found, self.paths)
+        self.found, self.seen.value = found, panels.recognized(found)
         self._offer(found)
 
     def _offer(self, found: Inspection) -> None:

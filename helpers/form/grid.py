@@ -9,7 +9,7 @@ import numpy as np
 from ..games import expressions
 from ..games.display import number
 from ..games.game import Game
-from .parts import Callback
+from .parts import Callback, show
 
 MOST_ACTIONS = 5
 
@@ -65,7 +65,10 @@ class Grid(widgets.VBox):
                 self.payoff(player, cell).value = number(game.entries[player][cell])
 
     def draw(self, symmetric: bool = False, zero_sum: bool = False) -> None:
-        """Lay out the boxes. Those that follow from Row's boxes are filled in and locked."""
+        """Lay out the boxes. Those that follow from Row's boxes are filled in and locked.
+
+        In a zero-sum game, Column's payoffs are not shown.
+        """
         if symmetric:
             self.sizes[1].value = self.sizes[0].value
         self.sizes[1].disabled = symmetric
@@ -76,11 +79,13 @@ class Grid(widgets.VBox):
                 self.action(1, j).value = self.action(0, j).value
         for i, j in product(rows, columns):
             box = self.payoff(1, (i, j))
-            box.disabled = symmetric or zero_sum
+            box.disabled = symmetric
+            show(not zero_sum, box)
             if symmetric:
                 box.value = self.payoff(0, (j, i)).value
             elif zero_sum:
-                box.value = _negated(self.payoff(0, (i, j)).value)
+                gain = self.payoff(0, (i, j)).value
+                box.value = gain and f"-({gain})"
 
         parts = [self._group("corner"), *(self.action(1, j) for j in columns)]
         for i in rows:
@@ -130,17 +135,3 @@ def _is_payoff(text: str) -> bool:
         return set(expressions.parse(text)) <= {expressions.ONE, expressions.NAMELESS}
     except ValueError:
         return False
-
-
-def _negated(text: str) -> str:
-    """What the other player gets in a zero-sum game.
-
-    >>> [_negated(text) for text in ("2.5", "-1", "0", "x", "x - 2")]
-    ['-2.5', '1', '0', '-x', '-(x - 2)']
-    """
-    text = text.strip()
-    if text in ("", "0"):
-        return text
-    if "+" in text or "-" in text[1:]:
-        return f"-({text})"
-    return text[1:] if text.startswith("-") else f"-{text}"

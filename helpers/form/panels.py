@@ -2,9 +2,7 @@
 
 import base64
 import re
-from collections.abc import Iterable
 from dataclasses import replace
-from pathlib import Path
 from typing import Any
 
 from ..games.display import html_text
@@ -78,21 +76,15 @@ def mistake(message: str) -> str:
     return f'<p role="alert">{worded(message.removesuffix("."))}.</p>'
 
 
-def recognized(found: Inspection, paths: Iterable[Path] = ()) -> str:
+def recognized(found: Inspection) -> str:
     """The files and their layout, with the details folded away."""
-
-    def each(columns: dict[str, list[Any]]) -> str:
-        return "; ".join(f"{title} ({listed(own, 6)})" for title, own in [*columns.items()][:5])
-
     facts = {
         f"Sessions ({len(found.sessions):,})": listed(found.sessions, 8) if found.sessions else "",
         "Columns": listed(found.columns, 12),
-        "May hold the choice": each(found.choices),
-        "May mark treatments": each(found.treatments),
     }
     lines = [f"{name}: {html_text(fact)}" for name, fact in facts.items() if fact]
     lines += [worded(note) for note in found.notes if not isinstance(note, AsksForCodes)]
-    names = html_text(", ".join(path.name for path in paths or [found.path]))
+    names = html_text(", ".join(path.name for path in found.paths))
     title = f"<b>{names}:</b> {found.format}, saved as {found.saved_as}"
     return _folded(title, _list(lines))
 

@@ -37,7 +37,7 @@ class Request:
     games: list[Path]
     options: dict[str, Any]
     hidden: tuple[str, tuple[str, ...]] | None  # the player and the cell, if no x marks them
-    bounds: list[float | None] | None
+    bounds: Any  # None, or two ends, of which one may be None
     one_shot: bool = False
 
     def report(self) -> Report:
