@@ -75,25 +75,19 @@ def sessions(args: argparse.Namespace, names: Collection[str] = ()) -> Sessions:
         "roles": args.roles and split_list(args.roles),
         "where": args.where,
     }
-    if not _files(args):
+    if not args.files:
         if given := [name for name, value in options.items() if value and name not in _PLAIN[-3:]]:
             raise ValueError(f"`{given[0]}=` needs FILE, the data")
         return datasets.sessions_or_averages()
     if len(unnamed := [text for text in args.game or [] if not _parted(text)[0]]) > 1:
         notice(f"Only the last --game counts, {unnamed[-1]}. Name several as --game NAME=FILE.")
-    return read_data(_files(args), names=names, **options)
+    return read_data(args.files, names=names, **options)
 
 
 def inputs(args: argparse.Namespace) -> list[Path]:
     """The files that a command reads."""
     games = [_parted(text)[1] for text in getattr(args, "game", None) or []]
-    return [*_files(args), *games]
-
-
-def _files(args: argparse.Namespace) -> list[Path]:
-    """Some commands take many files, and some one or none."""
-    one = getattr(args, "file", None)
-    return [one] if one else getattr(args, "files", [])
+    return [*getattr(args, "files", []), *games]
 
 
 def _game(texts: list[str]) -> Path | dict[str, Path] | None:

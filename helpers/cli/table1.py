@@ -14,7 +14,7 @@ from .options import notice
 
 def add_options(parser: argparse.ArgumentParser) -> None:
     add = parser.add_argument
-    add("file", nargs="?", type=Path, metavar="FILE", help="default: the 108 sessions")
+    add("files", nargs="*", type=Path, metavar="FILE", help="default: the 108 sessions")
     options.add_methods(parser)
     options.add_output(parser)
     reading.add_options(parser)
@@ -22,7 +22,7 @@ def add_options(parser: argparse.ArgumentParser) -> None:
 
 def run(args: argparse.Namespace) -> None:
     sessions = reading.sessions(args)
-    bounds = args.bounds or (PAPER_BOUNDS if args.file is None else None)
+    bounds = args.bounds or (None if args.files else PAPER_BOUNDS)
     summary = summarize(
         evaluate(sessions, bounds, args.step, args.methods, options.params(args.param))
     )
@@ -37,7 +37,7 @@ def run(args: argparse.Namespace) -> None:
         Table(summary.assign(data=sessions.source), digits=6).save(args.output)
     elif args.output:
         table1(summary).save(args.output)
-    if args.file:
+    if args.files:
         print(f"{sessions.describe()}\n", file=sys.stderr if args.csv else sys.stdout)
     if args.csv:
         print(Table(summary, digits=6).csv(), end="")

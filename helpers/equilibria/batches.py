@@ -9,7 +9,7 @@ import numpy as np
 
 from ..games.checks import Array
 from ..games.game import Game
-from ..games.sessions import as_game
+from ..games.sessions import as_known
 from ..games.views import expected
 from ..methods import FIT_ONLY, METHODS, Method, lookup_any
 from ..methods.problem import slices
@@ -44,12 +44,11 @@ def solve(payoffs: Array, method: str, start: Array | None = None, **params: Any
     model = concept(method)
     players = Players(payoffs, symmetry=model.predicts_shares)
     profiles = solve_views(players, players.views(payoffs), method, start, **params)
-    lost = np.isnan(profiles[:, 0])
-    if lost.any() and players.symmetric and not model.is_logit:
+    if players.symmetric and not model.is_logit and np.isnan(profiles).any():
         # The last resort is random noise, which is each player's own.
-        players = Players(payoffs[lost], symmetry=False)
-        params = {k: np.asarray(v)[lost] if np.ndim(v) else v for k, v in params.items()}
-        profiles[lost] = solve_views(players, players.views(payoffs[lost]), method, None, **params)
+        players = Players(payoffs, symmetry=False)
+        again = solve_views(players, players.views(payoffs), method, **params)
+        return np.where(np.isnan(profiles), again, profiles)
     return profiles
 
 
@@ -107,8 +106,7 @@ def concept(method: str, *games: Game) -> Method:
         concepts = ", ".join(m.name for m in everything if m.predicts_shares or m.residual)
         raise ValueError(f"method {method!r} is no equilibrium concept; these are: {concepts}")
     for game in games:
-        if as_game(game).unknown:
-            raise ValueError(f"game: {game.describe(*game.unknown[0])} is unknown; all are needed")
+        as_known(game)
         if model.predicts_shares:
             for size, player in zip(game.shape, game.players):
                 model.require(size, player)

@@ -9,6 +9,8 @@ import numpy as np
 
 from ..games.checks import Array
 
+_fractions = np.vectorize(Fraction, otypes=[object])
+
 
 def lemke_howson(row: Array, column: Array) -> list[Array]:
     """The equilibrium reached by dropping the row player's first action."""
@@ -25,13 +27,13 @@ def lemke_howson(row: Array, column: Array) -> list[Array]:
 
 
 def _positive(payoffs: Array) -> Array:
-    exact = np.asarray(np.frompyfunc(Fraction, 1, 1)(payoffs))
+    exact = _fractions(payoffs)
     return exact - exact.min() + 1
 
 
 class _Tableau:
     def __init__(self, matrix: Array, slacks: range) -> None:
-        self.rows = np.frompyfunc(Fraction, 1, 1)(np.hstack([matrix, [[1]] * len(matrix)]))
+        self.rows = _fractions(np.hstack([matrix, [[1]] * len(matrix)]))
         self.basis = list(slacks)
         self._priority = [-1, *slacks]
 

@@ -5,7 +5,7 @@ from collections.abc import Sequence
 import numpy as np
 
 from ..games.checks import Array
-from ..games.views import opponents, own_view, profile_kinds
+from ..games.views import is_symmetric, opponents, own_view, profile_kinds
 from ..methods.responders import Responder
 
 
@@ -32,26 +32,18 @@ class Players:
         self.cells = [own_view(places[:, i], i)[0] for i in range(self.count)]
         """For each role, where its view's payoffs stand in a flattened table."""
         flat = tables.reshape(len(tables), -1)
-        self.symmetric = symmetry and self._fold(flat, shape)
+        self.symmetric = symmetry and is_symmetric(tables)
+        if self.symmetric:  # keep one role, and one profile for each count of actions
+            examples, kinds = profile_kinds(shape)
+            self._orderings = np.bincount(kinds)
+            self._chosen = np.array(np.unravel_index(examples, shape[1:]))
+            self.cells = [self.cells[0][:, examples]]
         self.width = max(cells.size for cells in self.cells)
         """The most payoffs that a role has before merging, which sets the work of a response."""
         self.sizes = np.array(shape[: len(self.cells)])
         self._starts = self.sizes.cumsum() - self.sizes
         self._slices = [slice(i, i + size) for i, size in zip(self._starts.tolist(), shape)]
         self._groups = [self._merge(flat, i) for i in range(len(self.cells)) if self.count > 2]
-
-    def _fold(self, flat: Array, shape: tuple[int, ...]) -> bool:
-        """If the tables are symmetric, keep one role, and one profile for each count of actions."""
-        if len(shape) < 2 or len(set(shape)) > 1:
-            return False
-        examples, kinds = profile_kinds(shape)
-        first = flat.take(self.cells[0][:, examples[kinds]], axis=1)
-        if not all((flat.take(cells, axis=1) == first).all() for cells in self.cells[::-1]):
-            return False
-        self._orderings = np.bincount(kinds)
-        self._chosen = np.array(np.unravel_index(examples, shape[1:]))
-        self.cells = [self.cells[0][:, examples]]
-        return True
 
     def _merge(self, flat: Array, role: int) -> tuple[Array, Array]:
         """Keep one of each group of like profiles. Return their order, and the groups' starts."""

@@ -7,7 +7,7 @@ import numpy as np
 from ..games import checks
 from ..games.game import Game
 from ..games.play import Play
-from ..games.sessions import Session, Sessions, as_game
+from ..games.sessions import Session, Sessions, as_known
 from ..methods import lookup_any
 from ..methods.learning import HistoryLikelihood
 from ..methods.scale import warn_of_scale
@@ -42,11 +42,10 @@ def simulate(
     rounds, sessions = checks.whole(rounds, "rounds"), checks.whole(sessions, "sessions")
     groups, rng = checks.whole(groups, "groups"), checks.generator(seed)
     model, matches = lookup_any(method), rounds * groups
+    as_known(game)
 
     simulated = []
     if isinstance(model.objective, HistoryLikelihood):
-        if as_game(game).unknown:
-            raise ValueError(f"game: {game.describe(*game.unknown[0])} is unknown; all are needed")
         settings = model.settings(params, or_zero=True)
         warn_of_scale(model, params, np.ptp(game.payoffs)[None])
         for _ in range(sessions):

@@ -1,7 +1,6 @@
 """Normal-form games."""
 
 from collections.abc import Iterable, Sequence
-from itertools import product
 from string import ascii_uppercase
 from typing import Any
 
@@ -12,6 +11,7 @@ from . import checks, display, expressions, formula
 from .checks import Array
 from .expressions import ONE
 from .terms import Terms, equal, of_numbers, of_table
+from .views import is_symmetric
 
 Key = int | str
 """A player or an action: its position, counted from 0, or its label."""
@@ -153,15 +153,7 @@ class Game:
     @property
     def is_symmetric(self) -> bool:
         """Whether the game stays the same when any two players change places."""
-        if len(set(self.shape)) > 1:
-            return False
-        # Any change of places is a series of swaps with the first player.
-        for term, other in product(self.terms.values(), range(1, self.n_players)):
-            swap = {0: other, other: 0}
-            for player, own in enumerate(term):
-                if not np.array_equal(own, term[swap.get(player, player)].swapaxes(0, other)):
-                    return False
-        return True
+        return self.n_players == 1 or is_symmetric(np.array(list(self.terms.values())))
 
     @property
     def actions(self) -> tuple[tuple[str, ...], ...]:
@@ -276,18 +268,18 @@ class Game:
     def __setstate__(self, state: tuple[None, dict[str, Any]]) -> None:
         for slot in Game.__slots__:
             setattr(self, slot, state[1].get(slot))  # a game pickled by an old release has no terms
+        self._set_terms(self.terms)  # so that equal payoffs have equal bytes
 
     def __eq__(self, other: object) -> bool:
         return (
             isinstance(other, Game)
             and (self.name, self.players, self.actions)
             == (other.name, other.players, other.actions)
-            and np.array_equal(self._payoffs, other._payoffs, equal_nan=True)
-            and equal(self._terms or {}, other._terms or {})
+            and equal(self.terms, other.terms)
         )
 
     def __hash__(self) -> int:
-        return hash((self.name, self.actions, float(np.nansum(self._payoffs))))
+        return hash((self.name, self.actions, self._payoffs.tobytes()))
 
     def __repr__(self) -> str:
         return display.as_text(self.entries, self.players, self.actions)

@@ -1,12 +1,13 @@
 """The history of a session: who chose what, when, and against what."""
 
 from collections.abc import Iterable
-from dataclasses import dataclass
+from dataclasses import astuple, dataclass
 from typing import Any
 
 import numpy as np
 from numpy.typing import ArrayLike
 
+from . import checks
 from .checks import Array, frozen
 
 UNKNOWN = -1
@@ -100,14 +101,7 @@ class History:
 
     def __reduce__(self) -> tuple[Any, ...]:
         """A pickle is opened through `__init__`, so that its arrays are read-only again."""
-        return History, (
-            self.person,
-            self.round,
-            self.player,
-            self.profile,
-            self.match,
-            self.people,
-        )
+        return History, astuple(self)
 
     def __repr__(self) -> str:
         people, rounds = len(np.unique(self.person)), len(np.unique(self.round))
@@ -134,10 +128,7 @@ def as_history(shape: tuple[int, ...], history: Any) -> History | None:
 
 def _whole_numbers(values: ArrayLike, name: str, least: int) -> Array:
     """A read-only copy, as integers."""
-    numbers = np.asarray(values)
-    whole = numbers.dtype.kind in "biu"
-    if numbers.dtype.kind == "f":
-        whole = bool(np.isfinite(numbers).all() and (numbers == numbers.round()).all())
-    if not whole or (numbers < least).any():
+    numbers = checks.numbers(values, name)
+    if not (np.isfinite(numbers) & (numbers == numbers.round()) & (numbers >= least)).all():
         raise ValueError(f"{name} must hold whole numbers, {least} or more")
     return frozen(numbers.astype(np.int64))

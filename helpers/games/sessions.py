@@ -88,7 +88,7 @@ class Sessions(Sequence[Session]):
 
     def game_names(self) -> dict[Game, Key]:
         """What tables call each game: its name, or else the first number not yet taken."""
-        games = list(dict.fromkeys({id(s.game): s.game for s in self}.values()))
+        games = dict.fromkeys(session.game for session in self)
         taken = {game.name for game in games}
         free = (number for number in range(1, len(games) + 1) if number not in taken)
         return {game: next(free) if game.name is None else game.name for game in games}
@@ -152,6 +152,13 @@ def as_game(game: Any) -> Game:
     """What a caller passed as `game`, checked."""
     if not isinstance(game, Game):
         raise ValueError(f"game must be a Game, as in Game(row, column); got {type(game).__name__}")
+    return game
+
+
+def as_known(game: Any, name: str = "game") -> Game:
+    """What a caller passed as `name`, checked to be a game without unknown payoffs."""
+    if unknown := as_game(game).unknown:
+        raise ValueError(f"{name}: {game.describe(*unknown[0])} is unknown; all are needed")
     return game
 
 

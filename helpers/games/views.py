@@ -31,6 +31,19 @@ def expected(payoffs: Array, others: Array) -> Array:
     return np.einsum("bjk,...bk->...bj", payoffs, others)
 
 
+def is_symmetric(tables: Array) -> bool:
+    """Whether all of ``tables[table, player, a1, ..., an]`` stay the same if players change places.
+
+    Then every player has the first one's view, in which only the kind of a profile matters.
+    """
+    shape = tables.shape[2:]
+    if len(shape) < 2 or len(set(shape)) > 1:
+        return False
+    examples, kinds = profile_kinds(shape)
+    first = own_view(tables[:, 0], 0)[:, :, examples[kinds]]
+    return all((own_view(tables[:, i], i) == first).all() for i in range(len(shape)))
+
+
 @lru_cache(4)
 def profile_kinds(shape: tuple[int, ...]) -> tuple[Array, Array]:
     """In a symmetric game: one opponents' profile of each kind, and the kind of every profile.

@@ -7,13 +7,14 @@ from typing import Any
 import numpy as np
 from scipy.optimize import minimize_scalar
 
-from ..equilibria import Players, solve, solve_views
+from ..equilibria import solve
 from ..equilibria.batches import concept, found
 from ..games.checks import Array
 from ..games.game import Game
-from ..games.sessions import Session, as_sessions
+from ..games.sessions import Session, as_known, as_sessions
 from ..games.views import own_view
 from ..methods import lookup
+from ..methods.quantal_regret import average_regret
 
 SAMPLE_SIZES = range(1, 17)
 """The values of `n` that are tried by default."""
@@ -57,13 +58,14 @@ def calibrate(
     model, sessions = lookup(method), as_sessions(sessions)
     groups = sessions.by_game()
     for game in groups:
-        if game.unknown:
-            raise ValueError(f"sessions: {game.describe(*game.unknown[0])} is unknown")
-    if candidates is not None and (model.response is None or not model.defaults):
+        as_known(game, "sessions")
+    has_parameter = model.response is not None and model.defaults
+    span = max(np.ptp(game.payoffs) for game in groups)
+    if candidates is not None and not has_parameter:
         raise ValueError(f"candidates: method {method!r} has no parameter to search")
     if model.from_regret is not None:
         mean = float(np.mean([regrets(session).mean() for session in sessions]))
-        if mean <= 1e-12 * max(np.ptp(game.payoffs) for game in groups):
+        if mean <= 1e-12 * span:
             raise ValueError("sessions: the players have no regret on average, so no lam fits")
         return Calibration(method, model.from_regret(mean), np.nan, {})
     concept(method, *groups)
@@ -77,15 +79,14 @@ def calibrate(
 
     def distances(settings: Sequence[Mapping[str, Any]]) -> list[float]:
         total = np.sum([games.distances(method, settings) for games in by_shape], axis=0)
-        return [float(distance) for distance in total / len(groups)]
+        return (total / len(groups)).tolist()
 
-    if model.response is None or not model.defaults:
+    if not has_parameter:
         return Calibration(method, {}, distances([{}])[0], {})
     [(name, default)] = model.defaults.items()
     searching = candidates is None and not isinstance(default, int)
     if searching:
-        span = max(np.ptp(game.payoffs) for game in groups) or 1
-        candidates = (np.geomspace(0.1, 1000, 9) / span).tolist()
+        candidates = (np.geomspace(0.1, 1000, 9) / (span or 1)).tolist()
     values = [
         model.settings({name: value}, or_zero=True)[name]
         for value in (SAMPLE_SIZES if candidates is None else candidates)
@@ -119,10 +120,8 @@ class _GamesOfOneShape:
     def distances(self, method: str, settings: Sequence[Mapping[str, Any]]) -> Array:
         """The sum of the games' distances, under each of the `settings`."""
         if lookup(method).is_logit:  # every lam goes into one batch
-            players = Players(self.payoffs)
-            views = [np.tile(view, (len(settings), 1, 1)) for view in players.views(self.payoffs)]
             lam = np.repeat([params["lam"] for params in settings], len(self.payoffs))
-            profiles = solve_views(players, views, method, lam=lam)
+            profiles = solve(np.concatenate([self.payoffs] * len(settings)), method, lam=lam)
         else:
             profiles = np.array([solve(self.payoffs, method, **params) for params in settings])
         misses = found(profiles, method).reshape(-1, *self.means.shape) - self.means
@@ -132,8 +131,7 @@ class _GamesOfOneShape:
 def regrets(session: Session) -> Array:
     """Each player's regret per round: the best fixed action in hindsight, less what was earned."""
     profiles = session.play.profiles()[None]
-    result = []
-    for player, table in enumerate(session.game.payoffs):
-        payoffs, joint = own_view(table[None], player)[0], own_view(profiles, player)[0]
-        result.append((payoffs @ joint.sum(axis=0)).max() - (payoffs * joint).sum())
-    return np.array(result)
+    tables = enumerate(session.game.payoffs[:, None])
+    return np.concatenate(
+        [average_regret(own_view(u, i), own_view(profiles, i)) for i, u in tables]
+    )

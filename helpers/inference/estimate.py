@@ -2,7 +2,7 @@
 
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field
-from typing import Any, NamedTuple
+from typing import Any
 
 import numpy as np
 from numpy.typing import ArrayLike
@@ -166,13 +166,6 @@ def one_shot_setting(method: Method, one_shot: bool) -> dict[str, Any]:
     return {"one_shot": True} if one_shot and method.takes_one_shot else {}
 
 
-class Posed(NamedTuple):
-    """The payoff that is hidden, and the problem of finding it."""
-
-    hidden: Hidden
-    problem: Problem
-
-
 def pose(
     game: Game,
     play: Any,
@@ -182,9 +175,9 @@ def pose(
     method: Method,
     bounds: Any,
     step: Any,
-) -> Posed:
+) -> tuple[Hidden, Problem]:
     """Check the arguments of `estimate`, and pose its problem as a batch of one."""
     hidden = locate(as_game(game), player, cell)
     method.require(game.shape[hidden.player], game.players[hidden.player])
     plays = Plays.of([as_play(game.shape, play, joint)])
-    return Posed(hidden, hidden.pose(plays, bounds, step))
+    return hidden, hidden.pose(plays, bounds, step)

@@ -45,16 +45,16 @@ def evaluate(
     576
     """
     sessions = as_sessions(sessions)
-    shapes = {session.game.shape for session in sessions}
+    one_of_each_shape = {session.game.shape: session.game for session in sessions}.values()
+    sides = [side for game in one_of_each_shape for side in zip(game.shape, game.players)]
     if methods is None:
-        sizes = {size for shape in shapes for size in shape}
-        methods = [m for m in PAPER_METHODS if all(map(lookup(m).serves, sizes))] or PAPER_METHODS
+        serving = [m for m in PAPER_METHODS if all(lookup(m).serves(size) for size, _ in sides)]
+        methods = serving or PAPER_METHODS
     chosen = choose(methods, params)
     check_one_shot(one_shot, [method for method, _ in chosen])
-    for game in {s.game.shape: s.game for s in sessions}.values():
-        for method, _ in chosen:
-            for size, player in zip(game.shape, game.players):
-                method.require(size, player)
+    for method, _ in chosen:
+        for size, player in sides:
+            method.require(size, player)
 
     counts = np.array([session.game.payoffs.size for session in sessions])
     numbers = np.empty((6, len(chosen), counts.sum()))
@@ -151,21 +151,14 @@ def choose(methods: Sequence[str], params: Params | None) -> list[tuple[Method, 
 def _names(sessions: Sessions, counts: Array) -> dict[str, Array]:
     """The session, game, player and cell of each hidden payoff, in the table's order."""
     game_names = sessions.game_names()
-    name_of = {
-        key: game_names[game] for key, game in {id(s.game): s.game for s in sessions}.items()
-    }
     places = {}
     for shape in {session.game.shape for session in sessions}:
         cells = np.fromiter(np.ndindex(*shape), dtype=object)
         places[shape] = np.repeat(np.arange(len(shape)), len(cells)), np.tile(cells, len(shape))
     players, cells_of = zip(*(places[session.game.shape] for session in sessions))
     return {
-        "session": np.repeat(_column([session.name for session in sessions]), counts),
-        "game": np.repeat(_column([name_of[id(session.game)] for session in sessions]), counts),
+        "session": np.repeat(pd.Index([session.name for session in sessions]), counts),
+        "game": np.repeat(pd.Index([game_names[session.game] for session in sessions]), counts),
         "player": np.concatenate(players),
         "cell": np.concatenate(cells_of),
     }
-
-
-def _column(names: list[Any]) -> Array:
-    return np.array(names, dtype=None if all(isinstance(n, int) for n in names) else object)

@@ -150,8 +150,8 @@ def every_payoff(
         payoffs = np.array([sessions[i].game.payoffs for i in members])
         plays = Plays.of([sessions[i].play for i in members])
         stack = Stack(payoffs, plays.as_population() if symmetric else plays, symmetric)
-        if np.isnan(stack.payoffs).any():
-            session = sessions[members[np.argwhere(np.isnan(stack.payoffs))[0, 0]]]
+        if np.isnan(payoffs).any():
+            session = next(session for session in sessions if session.game.unknown)
             raise ValueError(
                 f"sessions: {session.game.describe(*session.game.unknown[0])} is unknown in "
                 f"session {session.name}. Scoring needs every true payoff; to infer an unknown "

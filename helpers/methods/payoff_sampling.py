@@ -36,7 +36,7 @@ def table(sums: Sums, tie: Array) -> Callable[[Array], Array]:
 
     def shares(chance: Array) -> Array:
         drawn = _by_rank(action, rank, chance)
-        return sum(weight * _wins(drawn, z).sum(axis=1) for z, weight in _tickets(len(sums)))
+        return np.sum([w * _wins(drawn, z).sum(axis=1) for z, w in _tickets(len(sums))], axis=0)
 
     return shares
 

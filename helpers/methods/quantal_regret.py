@@ -118,14 +118,18 @@ class _Series:
         return -np.log1p(share * np.expm1(-self._rate * self.count)) / self._rate
 
 
+def average_regret(payoffs: Array, joint: Array) -> Array:
+    """The regret per round, where all the payoffs are known."""
+    best_in_hindsight = expected(payoffs, joint.sum(axis=1)).max(axis=1)
+    return best_in_hindsight - np.einsum("bjk,bjk->b", payoffs, joint)
+
+
 def log_density(view: View, lam: Array | float) -> Array:
     """The log weight for `fit`: ``log(lam) - lam * regret``, the density of an exponential regret.
 
     The first term matters only where `lam` is fitted too.
     """
-    best_in_hindsight = expected(view.payoffs, view.joint.sum(axis=1)).max(axis=1)
-    earned = np.einsum("bjk,bjk->b", view.payoffs, view.joint)
-    return view.player_weight * (safe_log(lam) - lam * (best_in_hindsight - earned))
+    return view.player_weight * (safe_log(lam) - lam * average_regret(view.payoffs, view.joint))
 
 
 METHOD = Method(

@@ -7,8 +7,10 @@ shares. The precision `lam` has the units of 1 / payoff: at 0 play is uniform, a
 play approaches a best response.
 """
 
+from functools import partial
+
 import numpy as np
-from scipy.special import log_softmax, logit
+from scipy.special import log_softmax, logit, softmax
 
 from ..games.checks import Array
 from ..games.views import expected
@@ -18,20 +20,16 @@ from .problem import Estimates, Problem
 from .responders import Responder
 
 
-def response(payoffs: Array, others: Array, lam: float) -> Array:
-    """``[batch, own action]``: the logit choice probabilities."""
-    return responder(payoffs, lam)(others)
+def response(payoffs: Array, others: Array, lam: Array | float) -> Array:
+    """``[..., batch, own action]``: the logit probabilities. `lam` may differ across the batch."""
+    # NumPy reduces a short axis much faster if it is the first.
+    scores = np.multiply(lam, np.moveaxis(expected(payoffs, others), -1, 0), order="C")
+    return np.moveaxis(softmax(scores, axis=0), 0, -1)
 
 
 def responder(payoffs: Array, lam: Array | float) -> Responder:
-    """`response` for these payoffs; `lam` may differ across the batch."""
-
-    def respond(others: Array) -> Array:
-        scores = np.multiply(lam, np.moveaxis(expected(payoffs, others), -1, 0), order="C")
-        weights = np.exp(scores - scores.max(axis=0))
-        return np.moveaxis(weights / weights.sum(axis=0), 0, -1)
-
-    return respond
+    """`response` for these payoffs."""
+    return partial(response, payoffs, lam=lam)
 
 
 def invert(problem: Problem, lam: float) -> Estimates:

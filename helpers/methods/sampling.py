@@ -187,7 +187,7 @@ def check_size(profiles: int, actions: int, n: int) -> None:
     if size(profiles, actions, n) <= MOST_NUMBERS:
         return
     smaller = range(1, min(n, MOST_NUMBERS))
-    largest = bisect(smaller, MOST_NUMBERS, key=partial(size, profiles, actions))
+    largest = bisect(smaller, float(MOST_NUMBERS), key=partial(size, profiles, actions))
     advice = f"lower n to {largest} or less" if largest else "use a game with fewer profiles"
     raise ValueError(
         f"n={n} is too large for this game: samples of {profiles} distinct opponent profiles, "

@@ -86,10 +86,8 @@ def posteriors(
             ax.plot(found.value, 1 - 0.04 * row, "o", **strip)
         _truth(ax, game, found.player, found.cell)
         ax.set(xlabel=plain(game.describe(player, cell)), ylim=(0, 1.2 * ax.get_ylim()[1]))
+        ax.legend(**_BELOW)
     axes[0, 0].set(ylabel="posterior density")
-    handles, _ = axes[0, 0].get_legend_handles_labels()
-    labels = [heading("qr"), heading("combined"), "truth"]
-    picture.legend(handles, labels, loc="outside upper center", ncols=3)
     return picture
 
 
@@ -106,8 +104,7 @@ def _forward(ax: Axes, game: Game, play: Any, method: str, params: dict[str, flo
     if game.shape != (2, 2):
         raise ValueError(f"game must be 2x2 for the forward picture; its shape is {game.shape}")
     model = lookup(method)
-    concept = method if model.response else "ne"
-    crossing = equilibrium(game, concept, **(params if model.response else {}))
+    crossing = equilibrium(game, method, **params) if model.response else equilibrium(game, "ne")
     p = np.linspace(0, 1, 801)
     mixes = np.column_stack([p, 1 - p])
     views = game.payoffs[0], game.payoffs[1].T
@@ -121,12 +118,9 @@ def _forward(ax: Axes, game: Game, play: Any, method: str, params: dict[str, flo
     verb = "has no regret" if method == "qr" else "responds"
     ax.plot(p, up, color=ROW, lw=2, label=plain(f"{game.players[0]} {verb}"))
     ax.plot(left, p, "--", color=COLUMN, lw=2, label=plain(f"{game.players[1]} {verb}"))
-    for shares, marker, size, name in [
-        (list(crossing), "o", 8, "Nash" if method == "qr" else "equilibrium"),
-        (list(as_play(game.shape, play)), "*", 14, "observed play"),
-    ]:
-        at = shares[1][0], shares[0][0]
-        ax.plot(*at, marker, color="k", ms=size, mfc="w" if marker == "o" else "k", label=name)
+    name, observed = "Nash" if method == "qr" else "equilibrium", as_play(game.shape, play)
+    ax.plot(crossing[1][0], crossing[0][0], "ko", ms=8, mfc="w", label=name)
+    ax.plot(observed[1][0], observed[0][0], "k*", ms=14, label="observed play")
     ax.set(xlim=(-0.03, 1.03), ylim=(-0.03, 1.03), title=f"Forward: {model.title}")
     ax.set(
         xlabel=plain(f"share of {game.actions[1][0]}"),
@@ -140,7 +134,7 @@ def _inverse(
 ) -> None:
     model = lookup(method)
     found = estimate(game, play, player, cell, method, bounds, **params)
-    problem = pose(game, play, None, player, cell, model, bounds, None).problem
+    _, problem = pose(game, play, None, player, cell, model, bounds, None)
     x, color = problem.grid(), COLUMN if found.player else ROW
     if model.log_weights is None:
         shares = problem.sweep(lambda u, others, _: _share(method, u, others, params), x)
