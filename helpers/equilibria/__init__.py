@@ -18,14 +18,37 @@ __getattr__ = on_first_use(__name__)
 
 
 def equilibrium(game: Game, method: str = "ne", **params: float) -> tuple[Array, ...]:
-    """An equilibrium of `game` under ne, qre, ase, pse or ibe: one array of shares a player.
+    """The play that a model predicts in `game`. Of several equilibria, it is always the same one.
 
-    Where there are several, qre gives the principal branch's first point at `lam`; ase, pse
-    and ibe give the one reached from uniform play as noise fades; and ne gives, for two
-    players, the end of the Lemke-Howson path from the first row. That serves every two-player
-    game. With more players ne starts from the limit of the logit branch, with no guarantee.
-    Every answer is verified, and a ValueError is raised if none passes.
+    Parameters
+    ----------
+    game : Game
+        All its payoffs must be known.
+    method : str, default "ne"
+        The model, which also selects the equilibrium:
 
+        - "ne": for two players, the end of the Lemke-Howson path from the first row, which never
+          fails. For more players, the search starts at the limit of the logit branch, and may fail.
+        - "qre": the first point with the precision `lam` on the principal branch.
+        - "ase", "pse", "ibe": the one that is reached from uniform play as noise fades. ibe needs
+          two actions for every player.
+        - "ch": the cognitive hierarchy's prediction, which needs no fixed point.
+    **params
+        The model's parameters: ``lam=1.05`` for qre, ``n=12`` for ase, ``n=6`` for pse, and
+        ``tau=1.5, lam=1.05`` for ch. These are the defaults.
+
+    Returns
+    -------
+    tuple of arrays
+        For each player, the share of each of her actions.
+
+    Raises
+    ------
+    ValueError
+        If no solution is found that misses the model's equations by at most `RESIDUAL`, 1e-8.
+
+    Examples
+    --------
     >>> game = Game([[10, 0], [9, 10]], [[8, 18], [9, 8]])
     >>> [shares.round(5) for shares in equilibrium(game, "qre", lam=1.05)]
     [array([0.04184, 0.95816]), array([0.638, 0.362])]

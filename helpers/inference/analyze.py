@@ -56,7 +56,8 @@ def analyze(
     Parameters
     ----------
     sessions : iterable of Session
-        The experiment, as `read_data` returns it. Sessions of one game are pooled.
+        The experiment, as `read_data` returns it. Sessions of one game are pooled by their numbers
+        of choices, or equally if one of these is not known.
     player, cell : optional
         Whose payoff to estimate, and at which action profile, as in `estimate`. They may be left
         out if each game has one unknown payoff.
@@ -64,11 +65,14 @@ def analyze(
         The range that is searched and its grid, as in `estimate`.
     methods : list of str, optional
         The methods to show beside the answer. These run in full. By default all methods run, but
-        one that a large game would give too much work is left out, with a note.
+        in a large game a method or its bootstrap is left out, with a note, if it would take more
+        than `MOST_WORK` operations. That is roughly ten seconds, and the same on every machine.
     params : dict, optional
         Parameters by method, as in ``{"qre": {"lam": 2}}``.
     resamples : int, default 1000
-        The number of draws of the bootstrap; 0 for none.
+        The number of draws of the bootstrap; 0 for none. It draws the largest independent unit
+        that there are enough of: sessions, fixed groups, people or single choices. There is no
+        bootstrap with fewer than 10 choices, or if the play never varied.
     level : float, default 0.9
         The chance that the intervals claim.
     seed : int, default 0
@@ -79,7 +83,16 @@ def analyze(
     Returns
     -------
     Report
-        Print it, or `save` it. Its frames are `answer`, `pooled` and `by_session`.
+        Print it, draw it by `plots.estimates`, or `save` it as .csv, .md, .tex or .html. It has:
+
+        - `answer`: auto's estimate for each game, with the columns ``game, payoff, estimate, low,
+          high, status``. This is the payoff as people felt it, which may differ from the money.
+        - `sentences()` and `cautions`: the answer in words, and the reasons to doubt it.
+        - `pooled` and `by_session`: every method's estimates. In `pooled`, `low` and `high` are the
+          bootstrap's interval, except for auto. Where a range fits a resample equally well, that
+          whole range counts. In print, a value that stopped at a bound reads as ``>= 10``.
+        - `read`, `params` and `notes`: what was analyzed, and how.
+        - `one_shot` and `version`: which recipe made the answer.
 
     Examples
     --------

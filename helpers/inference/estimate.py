@@ -70,19 +70,59 @@ def estimate(
 ) -> Estimate:
     """Infer `player`'s payoff at the action profile `cell` from how the game was played.
 
-    `play` holds one vector of shares or counts per player. Counts of action profiles go in
-    `joint` instead. The game's own entry in the cell is never read. If it is the game's only
-    ``nan``, then `player` and `cell` may be left out. In a symmetric game, an unknown and its
-    mirror images count as one unknown, and without `player` and `cell` all sides' choices count.
+    Parameters
+    ----------
+    game : Game
+        Its own entry in the cell is never read.
+    play : Play, or one vector per player
+        Counts, or shares, which are rescaled if their sum is within 0.02 of 1. Give auto counts,
+        since its interval widens when the choices are few. It takes shares to be exact.
+    player, cell : optional
+        A player, and one action per player, each by label or by position from 0. They may be left
+        out if the game has one unknown payoff. In a symmetric game, an unknown and its mirror
+        images count as one, and without `player` the choices of all sides count.
+    method : str, default "qr"
+        One of the paper's six: "qr" (quantal regret), "ase" (action sampling), "pse" (payoff
+        sampling), "ibe" (impulse balance, for a player with two actions), "qre" (quantal response)
+        or "ne" (Nash). Or one of this project's: "combined", or the recommended "auto".
+    bounds : (low, high), optional
+        The range that is searched. Either end may be None. The default is the range of all players'
+        known payoffs, widened by half on each side. auto needs no bounds: where none is given, it
+        searches without limit, unless the known payoffs are all equal.
+    step : float, optional
+        The step of the grid. The default is a 2,200th of the bounds' width.
+    joint : array, optional
+        Counts or shares of the action profiles, indexed ``[a1, ..., an]``, in place of `play`.
+    one_shot : bool, default False
+        Whether people played once, without feedback. Only auto takes it.
+    **params
+        The method's parameters: ``lam=3`` for qr, ``n=12`` for ase, ``n=6`` for pse, ``lam=1.05``
+        for qre, and ``aversion=55, width=0.16`` for combined. These are the defaults.
 
-    `bounds` default to the range of the known payoffs, widened by half on each side, and `step`
-    to a 2,200th of their width. `params` are the method's: `lam` for qre and qr, `n` for ase and
-    pse, and `aversion` and `width` for combined.
+    Returns
+    -------
+    Estimate
+        `value` is the estimate. From `low` to `high`, all payoffs fit equally well. For qr,
+        combined and auto, these are the ends of a 90% interval instead, and only auto's allows
+        for the error of the model. `reason` puts the `status` in plain words:
 
-    The recommended method, auto, has no parameters and needs no bounds. Give it counts rather than
-    shares, since its interval widens when the choices are few. `one_shot` tells it that people
-    played once, without feedback.
+        - ``ok``: there is one answer within the bounds.
+        - ``interval``: a range fits equally well, and `value` is its middle.
+        - ``bound``: the best fit lies at or beyond a bound, so `value` depends on the bounds.
+        - ``unidentified``: the play says nothing about this payoff, and `value` is ``nan``.
 
+        For ne, ase and pse, `per_action` has each action's own estimate, and `spread` is their
+        standard deviation. `method`, `player`, `cell`, `bounds`, `step` and `params` say what
+        was used.
+
+    Warns
+    -----
+    ScaleWarning
+        If `lam`, whose unit is 1 / payoff, is left at its default, and the known payoffs span
+        less than 2.33 or more than 66. The warning says what to pass.
+
+    Examples
+    --------
     >>> game = Game([[10, 0], [9, 10]], [[8, 18], [9, 8]])
     >>> play = [[0.079, 0.921], [0.690, 0.310]]
     >>> estimate(game, play, player=0, cell=(0, 0), method="ase", bounds=(0, 22))
@@ -130,6 +170,7 @@ def posterior(
 ) -> tuple[Array, Array]:
     """The grid, and weights on it that sum to 1. `estimate` is their mean, or auto's median.
 
+    The arguments are those of `estimate`, and `method` is qr, combined or auto.
     Without bounds, auto's grid is uneven: its points are the quantiles of the prior.
 
     >>> game = Game([[np.nan, 0], [9, 10]], [[8, 18], [9, 8]])

@@ -34,11 +34,32 @@ def evaluate(
 ) -> pd.DataFrame:
     """Estimate every payoff of every session with every method: one row per estimate.
 
-    The columns are ``session, game, player, cell, method, truth, estimate, error, status, low,
-    high, spread``; `error` is the absolute error, as in the paper. `methods` default to those
-    of the paper's six that serve all the games. `bounds`, `step` and `one_shot` are as in
-    `estimate`. With `mirrored`, a symmetric game's payoff is hidden with its mirror images.
+    Parameters
+    ----------
+    sessions : iterable of Session
+        Play of games whose payoffs are all known. Each payoff is hidden in turn.
+    bounds, step : optional
+        The range that is searched and its grid, as in `estimate`. The paper's bounds are (0, 22).
+    methods : list of str, optional
+        By default, those of the paper's six that serve all the games.
+    params : dict, optional
+        Parameters by method, as in ``{"qre": {"lam": 2}}``.
+    mirrored : bool, default False
+        Whether a symmetric game's payoff is hidden together with its mirror images. The choices of
+        all sides are then pooled.
+    one_shot : bool, default False
+        Whether people played once, without feedback. Only auto takes it.
 
+    Returns
+    -------
+    DataFrame
+        The columns are ``session, game, player, cell, method, truth, estimate, error, status, low,
+        high, spread``. `player` and `cell` are positions from 0. `error` is absolute, as in the
+        paper, and ``nan`` if the payoff is unidentified. The last four are as in `estimate`.
+        `summarize` turns this into Table 1, and `session_rmse` into one row per session.
+
+    Examples
+    --------
     >>> from helpers import datasets
     >>> errors = evaluate(datasets.game_averages(), bounds=(0, 22), params={"ase": {"n": 5}})
     >>> len(errors)  # 12 games, 8 payoffs, 6 methods
