@@ -36,7 +36,7 @@ def table(sums: Sums, tie: Array) -> Callable[[Array], Array]:
 
     def shares(chance: Array) -> Array:
         drawn = _by_rank(action, rank, chance)
-        return np.sum([w * _wins(drawn, z).sum(axis=1) for z, w in _tickets(len(sums))], axis=0)
+        return np.einsum("jrpb->jpb", sum(wins for _, wins in _wins(drawn, len(sums))))
 
     return shares
 
@@ -55,8 +55,7 @@ def curves(payoffs: Array, others: Array, n: int, tie: Array) -> Iterator[Curve]
     # 2. Find the chance that a rival leads the other rivals at each rank. Action 0 takes a part
     #    of it by drawing level, when its ticket is the higher, and the rest by getting ahead.
     when_level, when_ahead = np.zeros((2, *drawn.shape))
-    for z, weight in _tickets(payoffs.shape[1]):
-        leads = weight * _wins(drawn, z)
+    for z, leads in _wins(drawn, payoffs.shape[1]):
         when_level += (1 - z) * leads
         when_ahead += z * leads
 
@@ -120,11 +119,12 @@ def _by_rank(action: Array, rank: Array, chance: Array) -> Array:
     return np.bincount(entry, np.resize(chance, entry.size), prod(shape)).reshape(shape)
 
 
-def _wins(drawn: Array, z: float) -> Array:
-    """The chance that an action draws a rank, and beats all the others with the ticket `z`."""
-    beaten = drawn.cumsum(axis=1) + 1e-100  # never 0, so that an action's own can be divided out
-    beaten -= (1 - z) * drawn
-    return drawn / beaten * beaten.prod(axis=0)
+def _wins(drawn: Array, actions: int) -> Iterator[tuple[float, Array]]:
+    """For each ticket `z`: the chance that an action draws it and a rank, and beats the others."""
+    at_most = drawn.cumsum(axis=1) + 1e-100  # never 0, so that an action's own can be divided out
+    for z, weight in _tickets(actions):
+        beaten = at_most - (1 - z) * drawn
+        yield z, drawn / beaten * (weight * beaten.prod(axis=0))
 
 
 @lru_cache

@@ -10,7 +10,7 @@ play approaches a best response.
 from functools import partial
 
 import numpy as np
-from scipy.special import log_softmax, logit, softmax
+from scipy.special import log_softmax, logit
 
 from ..games.checks import Array
 from ..games.views import expected
@@ -24,7 +24,8 @@ def response(payoffs: Array, others: Array, lam: Array | float) -> Array:
     """``[..., batch, own action]``: the logit probabilities. `lam` may differ across the batch."""
     # NumPy reduces a short axis much faster if it is the first.
     scores = np.multiply(lam, np.moveaxis(expected(payoffs, others), -1, 0), order="C")
-    return np.moveaxis(softmax(scores, axis=0), 0, -1)
+    weights = np.exp(scores - scores.max(axis=0))
+    return np.moveaxis(weights / weights.sum(axis=0), 0, -1)
 
 
 def responder(payoffs: Array, lam: Array | float) -> Responder:
