@@ -149,6 +149,12 @@ def test_shares_below_one_percent_under_a_title_with_percent_draw_a_caution(tmp_
     assert "A %" in text and "B %" not in text
 
 
+def test_a_share_typed_as_text_among_percentages_draws_a_caution(tmp_path):
+    rows = [["A %", "B %"], ["0.35", 60], [0.45, 50]]
+    path = workbook(tmp_path / "a.xlsx", rows, {"A3": "0%"})
+    assert "A %" in cautions(read_data(path, GAME, columns={"U": "A %", "L": "B %"}))
+
+
 def test_an_ods_percentage_and_formula(tmp_path):
     write_ods(pd.DataFrame({"A %": ["one"], "B %": ["60"]}), path := tmp_path / "a.ods")
     cell, columns = 'office:value-type="string"><text:p>one</text:p>', {"U": "A %", "L": "B %"}

@@ -69,7 +69,7 @@ def _plain(source: Source, options: Options) -> Layout:
             'subject, round and choice. Or see the recipe "No header" in docs/input-files.md'
         )
     if told_shares or has_shares(table.titles):
-        names = {field: NAMES[field] for field in ("session", "game")} | dict(SHARES)
+        names = {"session": NAMES["session"], "game": NAMES["game"], **SHARES}
         paid = not lacking(table.titles, *zip(PAYOFFS))
         return Layout("session table" if paid else "shares", table, table, names)
     return Layout("choice log", table, table)

@@ -1,6 +1,5 @@
 """Hold what a file says that people earned against what the game pays."""
 
-import math
 import re
 
 import numpy as np
@@ -102,9 +101,9 @@ def _earned(frame: Frame, made: Decisions) -> Array:
         try:
             return numbers.number(_UNITS.sub("", cell))
         except ValueError:
-            return math.nan
+            return np.nan
 
-    earned = np.full(len(made.at), math.nan)
+    earned = np.full(len(made.at), np.nan)
     own_row = len(columns) == 1 and np.bincount(made.at).max() == 1
     for i, column in enumerate(columns):
         earned = np.where(own_row | (made.player == i), column.map(amount, float)[made.at], earned)
@@ -119,5 +118,5 @@ def _due(payoffs: Array, player: Array, profile: Array, earned: Array) -> Array:
     for (side, action), among in pd.Series(alone).groupby(own).indices.items():
         at, possible = alone[among], np.unique(payoffs[side].take(action, axis=side))
         nearest = possible[np.searchsorted((possible[1:] + possible[:-1]) / 2, earned[at])]
-        due[at] = math.nan if np.isnan(possible).any() else nearest
+        due[at] = np.nan if np.isnan(possible).any() else nearest
     return due

@@ -168,7 +168,7 @@ def _likeliest(source: Source, heads: list[_Head], test: Missing | None) -> tupl
         if any(cells)
     ]
     if not rows:
-        empty = source.error(f"holds no table. {' '.join(source.notes)}".strip())
+        empty = source.error(f"holds no table. {' '.join(source.notes)}")
         raise next((head.fault for head in heads if head.fault), empty)
     *_, i, head, lacks = min(rows, key=lambda row: row[:3])
     if test:

@@ -22,8 +22,12 @@ _TOKEN = re.compile(r'"(?:[^"\\]|\\.)*+"|[{}"]|[^\s{}",]+', re.DOTALL)
 
 
 def is_nfg(source: Source) -> bool:
-    words = source.text().read(200).split() if source.format == "text" else []
-    return words[:2] == ["NFG", "1"] or (bool(words) and source.path.suffix.lower() == ".nfg")
+    if source.format != "text":
+        return False
+    return source.path.suffix.lower() == ".nfg" or source.text().read(200).split()[:2] == [
+        "NFG",
+        "1",
+    ]
 
 
 def read_nfg(source: Source) -> Game:

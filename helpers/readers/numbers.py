@@ -17,6 +17,7 @@ UNCALCULATED = "#UNCALCULATED!"
 """What stands for a formula whose value the workbook does not store."""
 
 _SHOWN_AS_PERCENT = "\u2060"  # it follows a stored 0.35 that shows as 35%; `clean` removes it
+WITH_PERCENT = re.compile(f"%|{_SHOWN_AS_PERCENT}")
 _TYPESET = str.maketrans("\u2212\u2013\u2019\u202f\u2009", "--'  ")
 _PLAIN = re.compile(r"[+-]?(\d+\.?\d*|\.\d+)(e[+-]?\d+)?", re.ASCII)
 _TWO_WAYS = re.compile(r"[+-]?[1-9]\d{0,2}([.,])\d{3}")  # 1,250 is 1.25, or 1250

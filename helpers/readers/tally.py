@@ -149,7 +149,7 @@ def _complete(frame: Frame, game: Game, made: Decisions) -> tuple[Decisions, Arr
 
 def _weights(frame: Frame, single: bool) -> Array:
     """How many decisions each row stands for. `single` says that the rows are surely not totals."""
-    if not frame.at["count"] or single:
+    if single or not frame.at["count"]:
         return np.ones(len(frame.rows))
     column = frame.each("count")[0]
     if not is_counted(frame):
