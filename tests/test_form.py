@@ -378,9 +378,11 @@ def test_the_true_payoff_gives_each_methods_error_and_leaves_the_answer():
     answer, report = form.answer.value, form.request().report()
     assert form.errors.value == ""
     form.truth.value = "20"
-    rows = re.findall(r"<td.*?>(.*?)</td>" * 3, form.errors.value)
-    assert [float(error) for *_, error in rows] == list((20 - report.pooled["estimate"]).round(3))
-    assert ("quantal response", "&gt;= 10", "10.000") in rows
+    rows = re.findall(r"<td.*?>(.*?)</td>" * 4, form.errors.value)
+    assert [float(error) for *_, error, _ in rows] == list(
+        (20 - report.pooled["estimate"]).round(3)
+    )
+    assert ("quantal response", "&gt;= 10", "10.000", "bound") in rows
     for form.truth.value, cause in [("ten", "as a number"), ("1, 2", "for each game, so 1 in")]:
         assert cause in words(form.errors)
     assert form.answer.value == answer

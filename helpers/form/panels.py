@@ -23,6 +23,7 @@ STYLE = """<style>
 .helpers-form summary {cursor: pointer}
 .helpers-form a {color: var(--jp-content-link-color)}
 .helpers-form pre {white-space: pre-wrap; user-select: all; line-height: 1.4}
+.helpers-form td {white-space: nowrap}
 .helpers-form textarea {font-family: monospace}
 .helpers-form .widget-checkbox, .helpers-form .helpers-field {width: min(98%, 46em)}
 .helpers-form .helpers-field > label {width: 10em}
@@ -114,7 +115,7 @@ def errors(report: Report, truths: list[Any]) -> str:
     for table, truth, game in zip(report.tables(codes=False)[1::2], truths, report.answer["game"]):
         misses = abs(table.frame["estimate"] - truth).dropna()
         as_text = misses.map(f"{{:.{table.digits}f}}".format)  # or one might be taken for a bound
-        frame = table.frame[["estimate"]].assign(error=as_text)
+        frame = table.frame.assign(error=as_text)[["estimate", "error", "status"]]
         title = f"Each method's distance from {truth:g}, the true payoff in game {game}."
         tables.append(replace(table, frame=frame, title=title).html())
     return _with_tables(tables)

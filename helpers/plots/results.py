@@ -18,7 +18,7 @@ from .style import COLORS, MARKERS, figure, plain
 
 MOST_PANELS = 24
 
-_KEY = "(Below the answer, bars are sampling noise only. Ticks are single sessions.)"
+_KEY = "(Below the answer, bars are sampling noise only. Any ticks are single sessions.)"
 
 
 def error_histograms(errors: pd.DataFrame) -> Figure:
