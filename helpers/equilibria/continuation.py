@@ -4,11 +4,10 @@ A batch of curves moves in step, but each with its own step length, as it would 
 """
 
 from collections.abc import Callable
-from functools import lru_cache
 
 import numpy as np
 
-from ..games.checks import Array, frozen
+from ..games.checks import Array
 
 System = Callable[[Array], Array]
 """From points ``[probe, batch, unknowns + 1]``, the parameter last, to their residuals."""
@@ -96,18 +95,13 @@ def _linearize(system: System, point: Array, normal: Array) -> tuple[Array, Arra
     """The residual above a 0 and, by central differences, its Jacobian above `normal`."""
     size = point.shape[1]
     deltas = _DELTA * np.maximum(1, abs(point))
-    values = system(point + _probes(size) * deltas)
+    probes = np.concatenate([np.zeros((1, size)), np.eye(size), -np.eye(size)])  # stay, up, down
+    values = system(point + probes[:, None] * deltas)
     residual, jacobian = np.zeros(point.shape), np.empty((*point.shape, size))
     residual[:, :-1], jacobian[:, -1] = values[0], normal
     rise = (values[1 : size + 1] - values[size + 1 :]).transpose(1, 2, 0)
     jacobian[:, :-1] = rise / (2 * deltas[:, None])
     return residual, jacobian
-
-
-@lru_cache
-def _probes(size: int) -> Array:
-    """No move, then one up each axis, then one down each."""
-    return frozen(np.vstack([np.zeros(size), np.eye(size), -np.eye(size)])[:, None])
 
 
 def _tangent(jacobian: Array) -> tuple[Array, Array]:

@@ -14,7 +14,7 @@ from ..games.views import expected
 from .inversion import nearest
 from .method import Method
 from .objectives import least_squares_of_shares
-from .problem import Estimates, Problem, batch_last
+from .problem import Estimates, Problem
 from .responders import Responder
 
 
@@ -63,17 +63,8 @@ def invert(problem: Problem) -> Estimates:
     The imbalance never falls as the hidden payoff rises, even where that moves the security
     level, so one bisection covers all of the paper's cases.
     """
-    rows = np.arange(len(problem))
-    payoffs, others, own = (
-        batch_last(array, rows) for array in (problem.payoffs, problem.others, problem.own)
-    )
     reach = problem.reach()
-
-    def at(x: Array) -> Array:
-        payoffs[:, 0, 0] = x
-        return imbalance(payoffs, others, own) / reach
-
-    found = nearest(lambda probes: np.array([at(x) for x in probes]), 0.0, problem)
+    found = nearest(lambda x: problem.sweep(imbalance, x.T).T / reach, 0.0, problem)
     beyond = found.below | found.above
     bound = np.where(found.below, problem.lo, problem.hi)
     low, high = np.where(beyond, bound, found.low), np.where(beyond, bound, found.high)

@@ -75,7 +75,7 @@ class Problem:
         for run in slices(x.size, size, 65_536):
             rows = np.arange(*run.indices(x.size)) // x.shape[1]
             payoffs, *rest = (
-                batch_last(array, rows) for array in (self.payoffs, self.others, self.own, *more)
+                _batch_last(array, rows) for array in (self.payoffs, self.others, self.own, *more)
             )
             payoffs[:, 0, 0] = x.ravel()[run]
             values[run] = function(payoffs, *rest)
@@ -161,7 +161,7 @@ def explain(status: int, problem: Problem) -> str:
     return ""
 
 
-def batch_last(array: Array, rows: Array) -> Array:
+def _batch_last(array: Array, rows: Array) -> Array:
     """A copy of `rows` with the batch contiguous in memory, so that short axes reduce fast."""
     if len(rows) < 16:  # so short a batch would make every inner loop short
         return array[rows]
