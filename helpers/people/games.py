@@ -2,6 +2,7 @@
 
 from collections.abc import Callable, Iterable
 from dataclasses import replace
+from functools import lru_cache
 
 import numpy as np
 
@@ -10,9 +11,10 @@ from ..games.checks import Array
 from ..games.sessions import as_sessions
 from ..inference.fitting import rounds, specification, unknowns
 from ..inference.resampling import _linked, _roster
-from ..methods import learning, quantal_response
+from ..methods import learning
 
-PARAMETERS = {"qre": ["lam"], "ewa": ["lam", "phi", "delta"]}
+PARAMETERS = {"qre": [], "ewa": ["phi", "delta"]}
+"""What each method takes besides the precision `lam`."""
 
 
 def likelihood(
@@ -69,27 +71,34 @@ def likelihood(
             modelled[who] = True
             parts.append((who, own, game.terms, side, views.opponents(shares, side)))
         needed += game.names
-    if taken := {*needed, *takes} & {*names}:
+    if taken := {*needed, *takes} & {"lam", *names}:
         raise ValueError(f"{min(taken)} is a parameter of {method}; call the unknown otherwise")
 
-    def log_likelihood(**values: float) -> Array:
+    @lru_cache(1)  # they do not depend on lam, which a quadrature changes most often
+    def advantages(**values: float) -> list:
+        """For each part: who chose, and ``[action, choice]``, each action's lead over her choice."""
         if missing := {*needed, *names} - values.keys():
             raise ValueError(
                 f"{min(missing)} has no bounds; give some, or fix it by functools.partial"
             )
-        params = [values[name] for name in names]
-        total = np.zeros(cluster.size)
+        found = []
         for who, own, terms, side, others in parts:
             table = sum(values.get(name, 1) * terms[name] for name in terms)
             if utility:
                 table = utility(table, **{name: values[name] for name in values.keys() & takes})
-            payoffs = views.own_view(table[[side]], side)  # type: ignore[index]
+            [payoffs] = views.own_view(table[[side]], side)  # type: ignore[index]
             if method == "qre":
-                logs = quantal_response.log_response(payoffs, others, *params)[0, own.action]
+                worth = payoffs @ others.T
             else:
-                logs = learning.log_probabilities(payoffs[0], own, *params)
-                logs = logs[own.action, np.arange(who.size)]
-            np.add.at(total, who, logs * (own.side == side))
+                worth = learning.attractions(payoffs, own, values["phi"], values["delta"])
+            lead = worth - np.take_along_axis(worth, own.action[None], 0)
+            found.append((who[own.side == side], lead[:, own.side == side]))
+        return found
+
+    def log_likelihood(lam: float, **values: float) -> Array:
+        total = np.zeros(cluster.size)
+        for who, lead in advantages(**values):
+            np.subtract.at(total, who, np.logaddexp.reduce(lam * lead))  # the logit rule
         return total[modelled]
 
     log_likelihood.clusters = cluster[modelled]  # type: ignore[attr-defined]

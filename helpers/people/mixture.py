@@ -44,7 +44,7 @@ class Mixture:
     people : their number, which the first call of the user's function tells.
     """
 
-    order = 10
+    order = 16
     people = 0
 
     def __init__(self, types: dict, bounds: dict, varying: dict, shared: bool) -> None:

@@ -30,7 +30,7 @@ def search(model: Mixture, starts: int, rng: Generator) -> tuple:
         coarse = model.logs(best)
         model.order *= 4
         error = abs(coarse - model.logs(best)).sum()
-        if error < CLOSE or model.order ** len(model.varying) > 50_000:
+        if error < CLOSE or model.order ** len(model.varying) > 100_000:
             break
     model.order //= 4
 
