@@ -161,7 +161,7 @@ def test_the_same_seed_gives_the_same_answer(rng):
 def test_a_normal_unknown_equals_the_random_effects_model(rng, trials):
     y = rng.normal(rng.normal(5, 1.5, (120, 1)), 2, (120, trials))
     bounds = {"mu": (-20, 20), "sd": (0, 20)}
-    result = people.fit(normal(y), bounds, varying={"mu": "normal"}, starts=2)
+    result = people.fit(normal(y), bounds, varying={"mu": "normal"})
     within = y.var(axis=1, ddof=1).mean()
     between = y.mean(axis=1).var() - within / trials
     close(np.ravel([*result.values.values()]), [y.mean(), within**0.5, between**0.5], rtol=2e-3)
@@ -369,14 +369,14 @@ def test_a_bad_function_is_refused(function, message):
 @pytest.mark.parametrize(
     ("options", "message"),
     [
-        ({"bounds": (0, 1)}, "must be dicts by name"),
-        ({"bounds": P | {"share": (0, 1)}}, "no unknown may be called share"),
+        ({"bounds": (0, 1)}, "bounds must name the unknowns"),
+        ({"bounds": P | {"share": (0, 1)}}, "call the unknown otherwise"),
         ({"bounds": {"p": (1, 0)}}, "bounds of p"),
         ({"types": 0}, "types must be a whole number"),
         ({"types": 2, "log_likelihood": {"a": FAIR}}, "types must then be left out"),
-        ({"varying": {"q": "normal"}}, "varying must"),
-        ({"varying": {"p": "beta"}}, "varying must"),
-        ({"varying": "p"}, "must be dicts by name"),
+        ({"varying": {"q": "normal"}}, "q varies, but has no bounds"),
+        ({"varying": {"p": "beta"}}, "p must vary as"),
+        ({"varying": "p"}, "varying must name"),
         ({"varying": dict.fromkeys("pqr", "normal")}, "one or two unknowns"),
         ({"varying": {"p": "normal"}}, "beyond them for an unknown that varies"),
         ({"clusters": range(9)}, "a label for each of the 10 people"),

@@ -7,6 +7,7 @@ import numpy as np
 import pandas as pd
 
 from ..games import checks
+from ..games.checks import Array
 from ..inference.fitting.unknowns import arguments
 from .mixture import Mixture
 from .result import FittedPeople
@@ -20,7 +21,7 @@ def fit(
     bounds: Mapping,
     *,
     types: int = 1,
-    varying: dict | None = None,
+    varying: dict[str, str] | None = None,
     clusters: Any = None,
     level: float = 0.9,
     seed: int = 0,
@@ -61,43 +62,41 @@ def fit(
     level, types = checks.level(level), checks.whole(types, "types")
     model = _mixture(log_likelihood, bounds, types, varying or {})
     starts = checks.whole(5 * len(model.types) if starts is None else starts, "starts")
-    people = len(model.logs((model.lo + model.hi) / 2))
-
-    (first, _), *_ = model.types.values()
-    first = getattr(first, "func", first)  # also under functools.partial
-    if clusters is None:
-        clusters = getattr(first, "clusters", range(people))
-    cluster, distinct = pd.Series(clusters).factorize()
-    if len(cluster) != people or -1 in cluster:
-        raise ValueError(f"clusters must have a label for each of the {people} people")
+    middle = (model.lo + model.hi) / 2
+    people = len(model.logs(middle))
+    cluster = _numbered(_own_clusters(model) if clusters is None else clusters, people)
 
     x, cautions = search(model, starts, checks.generator(seed))
     if not model.shared:
-        x = x[model.place[np.argsort(-x[model.share])]].ravel()
+        largest_first = np.argsort(-x[model.share])
+        x = x[model.place[largest_first]].ravel()
     table = estimates(model, x, cluster, level)
-    return FittedPeople(model, table, level, len(distinct), cautions)
+    return FittedPeople(model, table, level, cluster.max() + 1, cautions)
 
 
-def _mixture(functions: Any, bounds: Mapping, count: int, varying: dict) -> Mixture:
+def _mixture(functions: Any, bounds: Mapping, count: int, varying: dict[str, str]) -> Mixture:
     """The model that the arguments of `fit` describe, checked."""
-    named = isinstance(functions, Mapping)
-    if not named:
+    is_named = isinstance(functions, Mapping)
+    if not is_named:
         functions = dict.fromkeys(range(1, count + 1), functions)
     elif count > 1 or not functions:
         raise ValueError("a dict names one or more types, and types must then be left out")
-    if not isinstance(bounds, Mapping) or not isinstance(varying, dict) or "share" in bounds:
-        raise ValueError(
-            "bounds and varying must be dicts by name, and no unknown may be called share"
-        )
-    bounds = {name: checks.interval(bounds[name], f"bounds of {name}") for name in bounds}
+    if not isinstance(bounds, Mapping):
+        raise ValueError("bounds must name the unknowns, as in {'lam': (0, 5)}")
+    if "share" in bounds:
+        raise ValueError("share is the name of a type's share; call the unknown otherwise")
+    if not isinstance(varying, dict) or len(varying) > 2:
+        raise ValueError("varying must name one or two unknowns, as in {'lam': 'lognormal'}")
 
+    bounds = {name: checks.interval(bounds[name], f"bounds of {name}") for name in bounds}
     unknowns = bounds.keys() - {f"{name}_sd" for name in varying}
     for name, kind in varying.items():
-        if len(varying) > 2 or name not in bounds or kind not in ("normal", "lognormal"):
-            raise ValueError(
-                "varying must give one or two unknowns of bounds as 'normal' or 'lognormal'"
-            )
-        bounds.setdefault(f"{name}_sd", (0, np.ptp(bounds[name]) if kind == "normal" else 3))
+        if name not in bounds:
+            raise ValueError(f"{name} varies, but has no bounds")
+        if kind not in ("normal", "lognormal"):
+            raise ValueError(f"{name} must vary as 'normal' or 'lognormal'; got {kind!r}")
+        widest = np.ptp(bounds[name]) if kind == "normal" else 3
+        bounds.setdefault(f"{name}_sd", (0, widest))
 
     types, unused = {}, set(unknowns)
     for label, function in functions.items():
@@ -110,4 +109,21 @@ def _mixture(functions: Any, bounds: Mapping, count: int, varying: dict) -> Mixt
         unused -= takes
     if unused:
         raise ValueError(f"{min(unused)} is given bounds, but log_likelihood does not take it")
-    return Mixture(types, bounds | {"share": (0, 1)}, varying, named or count == 1)
+    return Mixture(types, bounds | {"share": (0, 1)}, varying, shared=is_named or count == 1)
+
+
+def _own_clusters(model: Mixture) -> Any:
+    """The `clusters` that a function brings, as in `likelihood`, or else one for each person."""
+    for function, _ in model.types.values():
+        function = getattr(function, "func", function)  # also under functools.partial
+        if hasattr(function, "clusters"):
+            return function.clusters
+    return range(model.people)
+
+
+def _numbered(labels: Any, people: int) -> Array:
+    """The number of each person's cluster, from 0."""
+    numbers, _ = pd.Series(labels).factorize()
+    if len(numbers) != people or -1 in numbers:  # -1 stands for a missing label
+        raise ValueError(f"clusters must have a label for each of the {people} people")
+    return numbers

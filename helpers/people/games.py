@@ -8,7 +8,7 @@ import numpy as np
 
 from ..games import views
 from ..games.checks import Array
-from ..games.sessions import as_sessions
+from ..games.sessions import Session, as_sessions
 from ..inference.fitting import rounds, specification, unknowns
 from ..inference.resampling import _linked, _roster
 from ..methods import learning
@@ -18,7 +18,11 @@ PARAMETERS = {"qre": [], "ewa": ["phi", "delta"]}
 
 
 def likelihood(
-    sessions: Iterable, method: str, *, utility: Callable | None = None, players: object = None
+    sessions: Iterable[Session],
+    method: str,
+    *,
+    utility: Callable | None = None,
+    players: object = None,
 ) -> Callable:
     """The log likelihood of each person's choices in `sessions`, for `people.fit`.
 
@@ -48,22 +52,21 @@ def likelihood(
     """
     if method not in PARAMETERS:
         raise ValueError(f"method must be 'qre' or 'ewa'; got {method!r}")
-    sessions, names = as_sessions(sessions), PARAMETERS[method]
+    sessions = as_sessions(sessions)
+    names = PARAMETERS[method]
     takes, needed = unknowns.arguments(utility, "utility", [], skip=1)
 
-    games, parts = sessions.by_game(), []
+    games = sessions.by_game()
     of_game, _, person, circle, _ = _roster([*games.values()])
     cluster = _linked(person, circle, person.max() + 1)
     modelled = np.zeros_like(cluster, bool)
+
+    parts = []  # one for each modelled side of each game
     for g, (game, group) in enumerate(games.items()):
         sides = specification.modelled_players(game, players)
         shares = [own[None] for own in group.pooled()[0].play]
-        histories = []
-        for session in group:
-            if method == "qre" and session.history:  # it does not matter whom a person met
-                known = replace(session.history, profile=session.history.profile.clip(0))
-                session = replace(session, history=known)
-            histories.append(rounds.history_of(session, method, sides, sessions.notes))
+        played = map(_opponents_known, group) if method == "qre" else group
+        histories = [rounds.history_of(own, method, sides, sessions.notes) for own in played]
         for side in sides:
             # In a symmetric game, a learner keeps her attractions when she changes sides.
             own = learning.choices_of(histories, game.shape, sides if game.is_symmetric else [side])
@@ -75,8 +78,8 @@ def likelihood(
         raise ValueError(f"{min(taken)} is a parameter of {method}; call the unknown otherwise")
 
     @lru_cache(1)  # they do not depend on lam, which a quadrature changes most often
-    def advantages(**values: float) -> list:
-        """For each part: who chose, and ``[action, choice]``, each action's lead over her choice."""
+    def advantages(**values: float) -> list[tuple[Array, Array]]:
+        """For each part: who chose, and each action's lead over her own, ``[action, choice]``."""
         if missing := {*needed, *names} - values.keys():
             raise ValueError(
                 f"{min(missing)} has no bounds; give some, or fix it by functools.partial"
@@ -103,3 +106,11 @@ def likelihood(
 
     log_likelihood.clusters = cluster[modelled]  # type: ignore[attr-defined]
     return log_likelihood
+
+
+def _opponents_known(session: Session) -> Session:
+    """Under `qre` it does not matter whom a person met, so any action can fill in a missing one."""
+    if session.history is None:
+        return session
+    filled = replace(session.history, profile=session.history.profile.clip(0))
+    return replace(session, history=filled)

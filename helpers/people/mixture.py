@@ -11,16 +11,19 @@ The search maximizes the *height* ``sum(log(L[i]) + 1 - sum(share))``. At its pe
 up to 1, and so the height is the log likelihood. The shares then need only bounds, like the rest.
 """
 
+from collections.abc import Callable
 from functools import cache, lru_cache
 from itertools import product
 
 import numpy as np
-import pandas as pd
 from scipy.optimize import approx_fprime
 from scipy.special import roots_hermitenorm
 
 from ..games import checks
 from ..games.checks import Array
+
+Bounds = dict[str, tuple[float, float]]
+Types = dict[object, tuple[Callable, set[str]]]
 
 IMPOSSIBLE = -1e50
 """Stands for a log likelihood of ``-inf``, so that sums and differences stay numbers."""
@@ -47,13 +50,15 @@ class Mixture:
     order = 16
     people = 0
 
-    def __init__(self, types: dict, bounds: dict, varying: dict, shared: bool) -> None:
+    def __init__(self, types: Types, bounds: Bounds, varying: dict[str, str], shared: bool) -> None:
         self.types, self.bounds, self.varying, self.shared = types, bounds, varying, shared
-        place, self.entries = pd.Series(
+        wanted = [
             ("all" if shared and name != "share" else label, name)
             for label, name in product(types, bounds)
-        ).factorize()
-        self.place = place.reshape(len(types), -1)
+        ]
+        self.entries = list(dict.fromkeys(wanted))  # a shared unknown has only one entry
+        positions = [self.entries.index(entry) for entry in wanted]
+        self.place = np.reshape(positions, (len(types), len(bounds)))
         self.share = self.place[:, -1]
         self.lo, self.hi = np.transpose([bounds[name] for _, name in self.entries])
         # Most steps move the unknowns of one type, and the other types need no new call.
@@ -77,7 +82,7 @@ class Mixture:
         """The height of all people, or of those `who` are marked."""
         return np.sum(self.logs(x) + 1 - x[self.share].sum(), where=who)
 
-    def scores(self, x: Array) -> tuple:
+    def scores(self, x: Array) -> tuple[Array, Array]:
         """``[person, entry]``: the derivatives of ``log(L[i])``. And a unit for each entry.
 
         The unit is about one standard error, so that in these units all entries are of one scale.
@@ -105,23 +110,27 @@ class Mixture:
                 else:
                     own[name] *= np.exp(shift)
                 log_weight += log_chance
-            logs = checks.numbers(function(**own), "what log_likelihood returns")
-            self.people = self.people or logs.size
-            if logs.shape != (self.people,) or self.people < 2:
-                raise ValueError(
-                    "log_likelihood must return one number per person, for the same two or more "
-                    f"people in every call, but it returned the shape {logs.shape}. Add up each "
-                    "person's choices, as np.bincount(person, logs) does, but not the people."
-                )
-            if not logs.max() < np.inf:
-                raise ValueError(
-                    f"log_likelihood returned {logs.max()} for person {logs.argmax()} at {own}. It "
-                    "must be a number or -inf everywhere within the bounds, and beyond them for an "
-                    "unknown that varies. Look for missing data, and for 0 * log(0), which "
-                    "scipy.special's log_expit, log_softmax and xlogy avoid."
-                )
-            terms.append(log_weight + logs)
+            terms.append(log_weight + self._call(function, own))
         return np.logaddexp.reduce(terms).clip(IMPOSSIBLE)
+
+    def _call(self, function: Callable, values: dict[str, float]) -> Array:
+        """The user's log likelihood at these `values`, checked."""
+        logs = checks.numbers(function(**values), "what log_likelihood returns")
+        self.people = self.people or logs.size
+        if logs.shape != (self.people,) or self.people < 2:
+            raise ValueError(
+                "log_likelihood must return one number per person, for the same two or more people "
+                f"in every call, but it returned the shape {logs.shape}. Add up each person's "
+                "choices, as np.bincount(person, logs) does, but do not add up the people."
+            )
+        if not logs.max() < np.inf:
+            raise ValueError(
+                f"log_likelihood returned {logs.max()} for person {logs.argmax()} at {values}. It "
+                "must be a number or -inf everywhere within the bounds, and beyond them for an "
+                "unknown that varies. Look for missing data, and for 0 * log(0), which "
+                "scipy.special's log_expit, log_softmax and xlogy avoid."
+            )
+        return logs
 
 
 @cache

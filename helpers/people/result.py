@@ -7,6 +7,7 @@ import numpy as np
 import pandas as pd
 from scipy.special import softmax
 
+from ..games.checks import Array
 from ..output.fitted import Printed, Table, digits
 from .mixture import Mixture
 from .search import CLOSE
@@ -34,19 +35,25 @@ class FittedPeople(Printed):
     read = source = ""
 
     def __init__(
-        self, model: Mixture, table: pd.DataFrame, level: float, clusters: int, doubts: list
+        self, model: Mixture, table: pd.DataFrame, level: float, clusters: int, doubts: list[str]
     ) -> None:
         self.types = tuple(model.types)
-        self.values, self.std_error, self.low, self.high, self.status = (
-            dict(zip(model.bounds, table[column].to_numpy()[model.place.T])) for column in table
-        )
+
+        def by_name(column: str) -> dict[str, Array]:
+            return dict(zip(model.bounds, table[column].to_numpy()[model.place.T]))
+
+        self.values = by_name("estimate")
         self.shares = self.values.pop("share")
+        self.std_error, self.status = by_name("std_error"), by_name("status")
+        self.low, self.high = by_name("low"), by_name("high")
+
         x = table["estimate"].to_numpy()
+        unknowns = len(x) - 1  # the other shares determine the last
         self.membership = softmax(model.joint(x).T, axis=1)
         self.log_likelihood = model.height(x)
-        self.aic, self.bic = (
-            np.array([2, np.log(model.people)]) * (len(x) - 1) - 2 * self.log_likelihood
-        )
+        self.aic = 2 * unknowns - 2 * self.log_likelihood
+        self.bic = np.log(model.people) * unknowns - 2 * self.log_likelihood
+
         self.interval = f"The {level * 100:g}% intervals use sandwich standard errors, by cluster."
         self.notes = self.cautions = (*doubts, *_cautions(model, x, table, clusters))
         if len(self.types) > 1:
@@ -62,7 +69,7 @@ class FittedPeople(Printed):
         """One row for each unknown and each share."""
         return self._table.reset_index()
 
-    def _facts(self) -> dict:
+    def _facts(self) -> dict[str, str]:
         return {
             "People": self._people,
             "Log likelihood": f"{self.log_likelihood:.2f}",
@@ -73,7 +80,7 @@ class FittedPeople(Printed):
         return Table(self._table, title, source, digits(self.to_frame()))
 
 
-def _cautions(model: Mixture, x: np.ndarray, table: pd.DataFrame, clusters: int) -> Iterator:
+def _cautions(model: Mixture, x: Array, table: pd.DataFrame, clusters: int) -> Iterator[str]:
     """Unknowns without an estimate, empty types, and pairs of types that are really one.
 
     Two named types coincide if one can take the other's people at no loss. Two unnamed types

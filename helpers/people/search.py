@@ -15,13 +15,13 @@ CLOSE = 0.01
 """Two log likelihoods that differ by less than this count as equal."""
 
 
-def search(model: Mixture, starts: int, rng: Generator) -> tuple:
+def search(model: Mixture, starts: int, rng: Generator) -> tuple[Array, list[str]]:
     """The best peak that so many `starts` reach, and the reasons to doubt it.
 
     The first climbs use a coarse quadrature. We then multiply its order by 4 and climb on, until a
     finer one would no longer change the likelihoods at the best peak, or would take too long.
     """
-    points: Iterable = (random_point(model, rng) for _ in range(starts))
+    points: Iterable[Array] = (random_point(model, rng) for _ in range(starts))
     if not model.shared:
         points = split_points(model, starts, rng)
     while True:
@@ -74,7 +74,7 @@ def climb(model: Mixture, x: Array, who: Array | bool = True, rounds: int = 30) 
     return x
 
 
-def split_points(model: Mixture, starts: int, rng: Generator) -> Iterable:
+def split_points(model: Mixture, starts: int, rng: Generator) -> Iterable[Array]:
     """Starting points for unnamed types, each from a split of the people into groups.
 
     We fit one type to everyone, and then move it to each group's own peak. A group gathers around

@@ -15,55 +15,76 @@ from ..games.checks import Array
 from .mixture import Mixture
 
 
-def settle(model: Mixture, x: Array) -> tuple:
-    """Put an unknown on a bound if it fits as well there. Returns `x` and each status.
-
-    An unknown that fits as well on both of its bounds is not identified.
-    """
-    enough, status = model.height(x) - 1e-3, []
-    for one in np.eye(len(x)):
-        ends = [y for y in np.where(one, [model.lo, model.hi], x) if model.height(y) > enough]
-        status.append(["ok", "bound", "unidentified"][len(ends)])
-        if len(ends) == 1:
-            [x] = ends
-    x[model.share] /= x[model.share].sum()
-    return x, np.array(status, object)
-
-
 def estimates(model: Mixture, x: Array, clusters: Array, level: float) -> pd.DataFrame:
-    """One row for each entry of `x`. Only the status ``ok`` comes with an error and an interval.
-
-    We take `H` along the principal axes of the scores, so that units and correlations do no harm.
-    Along an axis with no scores, nobody's likelihood changes: its unknowns are not identified.
-
-    The intervals use Student's t with Satterthwaite's degrees of freedom, which are few where few
-    clusters decide, as in a small type.
-    """
+    """One row for each entry of `x`. Only the status ``ok`` comes with an error and an interval."""
     x, status = settle(model, x)
     scores, unit = model.scores(x)
-    free = np.diag(unit * (status == "ok"))
-    sizes, axes = np.linalg.eigh(free @ scores.T @ scores @ free)
-    is_flat = sizes < 1e-9
-    is_lost = np.linalg.norm(axes[:, is_flat], axis=1) > 0.01
-    axes = (free @ axes / np.sqrt(sizes)).T[~is_flat]
+    is_free = status == "ok"
+    axes, is_lost = identified_axes(scores, unit * is_free)
+    fall = curvature(model, x, axes)
+    is_lost |= any(np.linalg.eigvalsh(fall) <= 0)  # this is no smooth peak
+    status[is_free & is_lost] = "unidentified"
 
-    curvature = -np.atleast_2d(
-        approx_fprime(
-            np.zeros(len(axes)), lambda z: axes @ model.scores(x + z @ axes)[0].sum(axis=0), 0.003
-        )
-    )
-    is_lost |= any(np.linalg.eigvalsh(curvature) <= 0)  # this is no smooth peak
-    status[is_lost & (status == "ok")] = "unidentified"
-
-    scores[:, model.share] -= 1
-    influence = scores @ axes.T @ np.linalg.pinv(curvature) @ axes
-    squares = pd.DataFrame(influence).groupby(clusters).sum().to_numpy() ** 2
-    count, variance = len(squares), squares.sum(axis=0)
-    error = np.where(status == "ok", np.sqrt(variance * count / (count - 1)), np.nan)
-    df = np.fmin(count - 1, 3 * variance**2 / (squares**2).sum(axis=0))
-    reach = stdtrit(df, (1 + level) / 2) * error
+    scores[:, model.share] -= 1  # these are now the scores of the height
+    influence = scores @ axes.T @ np.linalg.pinv(fall) @ axes  # [person, entry]
+    influence[:, status != "ok"] = np.nan
+    error, reach = sandwich(influence, clusters, level)
     low, high = np.clip([x - reach, x + reach], model.lo, model.hi)
     return pd.DataFrame(
         {"estimate": x, "std_error": error, "low": low, "high": high, "status": status},
         pd.MultiIndex.from_tuples(model.entries, names=["type", "parameter"]),
     )
+
+
+def settle(model: Mixture, x: Array) -> tuple[Array, Array]:
+    """Put an unknown on a bound if it fits as well there. Returns `x` and each status."""
+    enough = model.height(x) - 1e-3
+    status = np.full(len(x), "ok", dtype=object)
+    for i, only_i in enumerate(np.eye(len(x))):
+        at_bounds = np.where(only_i, [model.lo, model.hi], x)
+        as_good = [moved for moved in at_bounds if model.height(moved) > enough]
+        if len(as_good) == 2:
+            status[i] = "unidentified"
+        elif as_good:
+            status[i], x = "bound", as_good[0]
+    x[model.share] /= x[model.share].sum()
+    return x, status
+
+
+def identified_axes(scores: Array, unit: Array) -> tuple[Array, Array]:
+    """The principal axes of the scores, ``[axis, entry]``, and which entries are not identified.
+
+    Along these axes, units and correlations do no harm. Along an axis with no scores, nobody's
+    likelihood changes. We leave that axis out, and the entries that it moves are not identified.
+    """
+    scaled = scores * unit
+    sizes, directions = np.linalg.eigh(scaled.T @ scaled)
+    is_flat = sizes < 1e-9
+    is_lost = np.linalg.norm(directions[:, is_flat], axis=1) > 0.01
+    axes = unit * (directions / np.sqrt(sizes)).T
+    return axes[~is_flat], is_lost
+
+
+def curvature(model: Mixture, x: Array, axes: Array) -> Array:
+    """``-H`` along the `axes`: how fast the slope falls as we leave the peak `x`."""
+
+    def slope(distances: Array) -> Array:
+        scores, _ = model.scores(x + distances @ axes)
+        return axes @ scores.sum(axis=0)
+
+    return -np.atleast_2d(approx_fprime(np.zeros(len(axes)), slope, 0.003))
+
+
+def sandwich(influence: Array, clusters: Array, level: float) -> tuple[Array, Array]:
+    """The standard errors, and how far the intervals reach, from each person's ``inv(H) @ s``.
+
+    Only a few clusters decide the unknowns of a small type. So the intervals use Student's t, and
+    in place of `G` they use Satterthwaite's effective number of clusters.
+    """
+    count = clusters.max() + 1
+    squares = np.array([np.bincount(clusters, column) for column in influence.T]) ** 2
+    variance = squares.sum(axis=1)
+    error = np.sqrt(variance * count / (count - 1))
+    effective = np.fmin(count, 3 * variance**2 / np.sum(squares**2, axis=1))
+    t = stdtrit(effective - 1, (1 + level) / 2)
+    return error, t * np.sqrt(variance * effective / (effective - 1))
