@@ -8,7 +8,7 @@ from pathlib import Path
 
 from helpers import Game, datasets, read_game
 
-from .kit import KIT, otree, plan_of, write_project
+from .kit import KIT, plan_of, start, write_project
 
 LOOPBACK, EVERY_NETWORK = "127.0.0.1", "0.0.0.0"
 STEPS = """\
@@ -30,7 +30,6 @@ def parser() -> argparse.ArgumentParser:
     add("game", help="a game file, or the number of one of the paper's games, from 1 to 12")
     add("--rounds", type=int, default=20, help="default: 20")
     add("--partners", choices=["random", "fixed"], default="random", help="default: random")
-    add("--seconds", type=int, help="the time for each choice; default: no limit")
     add("--set", nargs="+", default=[], metavar="NAME=NUMBER", help="the file's unknown payoffs")
     add("--symmetric", action="store_true", help="the file has one payoff per cell")
     add("--zero-sum", action="store_true", help="the same, for a zero-sum game")
@@ -68,16 +67,15 @@ def main(argv: list[str] | None = None) -> int:
     host = EVERY_NETWORK if args.network else LOOPBACK
     try:
         game = chosen_game(args)
-        plan = plan_of(game, args.rounds, args.partners, args.seconds)
+        plan = plan_of(game, args.rounds, args.partners)
         check_address(host, args.port)
         write_project(folder, game, plan)
     except (ValueError, OSError) as error:
         print(f"error: {error}", file=sys.stderr)
         return 2
 
-    # Unlike oTree's devserver, its prodserver writes each choice to the disk at once.
     with (folder / "server.log").open("ab") as log:
-        server = otree(folder, "prodserver", f"{host}:{args.port}", stdout=log, stderr=log)
+        server = start(folder, "python", "serve.py", host, str(args.port), stdout=log, stderr=log)
     password = (folder / "password.txt").read_text(encoding="utf-8")
     site = f"http://{'ADDRESS' if args.network else LOOPBACK}:{args.port}"
     print(STEPS.format(site=site, password=password, folder=folder), flush=True)

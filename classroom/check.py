@@ -15,7 +15,7 @@ from helpers import Game, datasets, read_data, read_game
 from helpers.form import Form
 from helpers.games.sessions import Caution
 
-from .kit import KIT, otree, plan_of, write_project
+from .kit import KIT, plan_of, start, write_project
 
 STUDENTS, ROUNDS = 6, 6
 FILES = KIT.parent / "data/games"
@@ -57,7 +57,8 @@ def answer_of_the_form(export: Path, game_file: Path, game: Game) -> str:
 def check(game: Game, partners: str, folder: Path) -> None:
     write_project(folder, game, plan_of(game, ROUNDS, partners))
     with (folder / "bots.log").open("wb") as log:
-        bots = otree(folder, "test", "game", str(STUDENTS), "--export", ".", stdout=log, stderr=log)
+        command = ["otree", "test", "game", str(STUDENTS), "--export", "."]
+        bots = start(folder, *command, stdout=log, stderr=log)
     assert bots.wait() == 0, (folder / "bots.log").read_text(encoding="utf-8")
 
     counts, pairs = noted_by_the_bots(folder, game)

@@ -16,7 +16,7 @@ KIT = Path(__file__).resolve().parent
 ENVIRONMENT = KIT.parent / ".venv-class"
 
 
-def plan_of(game: Game, rounds: int, partners: str, seconds: int | None = None) -> dict[str, Any]:
+def plan_of(game: Game, rounds: int, partners: str) -> dict[str, Any]:
     """All that the oTree app needs to know, in plain lists."""
     if game.n_players != 2:
         raise ValueError(f"the kit plays games of two players, and this one has {game.n_players}")
@@ -25,15 +25,12 @@ def plan_of(game: Game, rounds: int, partners: str, seconds: int | None = None) 
         raise ValueError(f"the students must see every payoff, so add --set {values}")
     if rounds < 1:
         raise ValueError(f"--rounds must be at least 1; got {rounds}")
-    if seconds is not None and seconds < 1:
-        raise ValueError(f"--seconds must be at least 1; got {seconds}")
     return {
         "players": list(game.players),
         "actions": [list(own) for own in game.actions],
         "payoffs": game.payoffs.tolist(),
         "rounds": rounds,
         "partners": partners,
-        "seconds": seconds,
     }
 
 
@@ -55,16 +52,14 @@ def write_project(folder: Path, game: Game, plan: dict[str, Any]) -> None:
     stored.write_text(json.dumps(plan), encoding="utf-8")
 
 
-def otree(folder: Path, *arguments: str, **options: Any) -> subprocess.Popen[bytes]:
-    """Start a command of oTree in a class's `folder`. The first call installs oTree."""
+def start(folder: Path, program: str, *arguments: str, **options: Any) -> subprocess.Popen[bytes]:
+    """Start `program` of oTree's environment in a class's `folder`. The first call installs it."""
     pins = "classroom/requirements.txt"
     programs = run.environment(ENVIRONMENT, [pins], [["-r", pins]]).parent
     env = os.environ | {
-        "PATH": os.pathsep.join([str(programs), os.environ.get("PATH", "")]),
         "PYTHONUTF8": "1",
-        "no_proxy": "127.0.0.1",  # oTree calls its own server when a student's time runs out
         "OTREE_PRODUCTION": "1",  # no debugging panel on the students' pages
         "OTREE_AUTH_LEVEL": "STUDY",  # the teacher's pages ask for the password
     }
     env.pop("DATABASE_URL", None)  # oTree would put the choices there, and not in the folder
-    return subprocess.Popen([str(programs / "otree"), *arguments], cwd=folder, env=env, **options)
+    return subprocess.Popen([str(programs / program), *arguments], cwd=folder, env=env, **options)

@@ -30,17 +30,17 @@ def free_port():
 
 @pytest.fixture
 def start(tmp_path, monkeypatch):
-    """Run the command without oTree, and without a socket. `start.calls` lists oTree's commands."""
+    """Run the command without oTree, and without a socket. `start.calls` lists the addresses."""
 
     def otree(_folder, *arguments, **_options):
-        run.calls.append(arguments)
+        run.calls.append(arguments[-2:])
         return SimpleNamespace(wait=lambda: 0)
 
     def run(*arguments):
         return command.main([*map(str, arguments), "--folder", str(tmp_path / "class")])
 
     run.calls = []
-    monkeypatch.setattr(command, "otree", otree)
+    monkeypatch.setattr(command, "start", otree)
     monkeypatch.setattr(command, "check_address", lambda *_: None)
     return run
 
@@ -50,7 +50,7 @@ def test_it_serves_this_computer_alone_unless_told_otherwise(start, capsys):
     assert "Only this computer can connect" in capsys.readouterr().err
     assert start(1, "--network") == 0
     assert "unencrypted" in capsys.readouterr().err
-    assert start.calls == [("prodserver", "127.0.0.1:8000"), ("prodserver", "0.0.0.0:8000")]
+    assert start.calls == [("127.0.0.1", "8000"), ("0.0.0.0", "8000")]
 
 
 def test_the_app_and_the_form_get_the_same_game(start, tmp_path):
@@ -67,7 +67,6 @@ def test_the_app_and_the_form_get_the_same_game(start, tmp_path):
         ([13], "the numbers 1 to 12"),
         (["absent.csv"], "absent.csv"),
         ([1, "--rounds", 0], "--rounds must be at least 1"),
-        ([1, "--seconds", 0], "--seconds must be at least 1"),
         ([GAMES / "patent_race.csv"], "add --set prize=NUMBER"),
         ([GAMES / "chicken.csv", "--symmetric"], "add --set x=NUMBER"),
         ([GAMES / "patent_race.csv", "--set", "prize"], "as in --set x=300"),
@@ -136,7 +135,7 @@ def logged_in(browser, address, password):
 
 
 def seated(browser, site, number):
-    """Students come to the room, and the teacher starts. Returns their pages, Row's first."""
+    """Students come to the room, and the teacher starts. Returns her page, and theirs by side."""
     teacher = logged_in(browser, site.teacher, site.password)
     students = [browser.new_page(viewport={"width": 390, "height": 700}) for _ in range(number)]
     for page in students:
@@ -147,7 +146,9 @@ def seated(browser, site, number):
     teacher.get_by_role("button", name="Create").click()
     for page in students:
         page.get_by_text("Round 1 of").last.wait_for()
-    return sorted(students, key=lambda page: "You are Column" in page.inner_text("body"))
+    return teacher, sorted(
+        students, key=lambda page: "Your side is Column" in page.inner_text("body")
+    )
 
 
 def exported(browser, site, path):
@@ -159,23 +160,28 @@ def exported(browser, site, path):
 
 
 @pytest.mark.browser
-def test_two_students_play_and_their_choices_outlast_the_server(tmp_path):
+def test_two_students_play_one_leaves_and_the_choices_outlast_the_server(tmp_path):
     from playwright.sync_api import expect, sync_playwright
 
-    folder, options = tmp_path / "class", ["1", "--rounds", "3"]
+    folder, options = tmp_path / "class", ["1", "--rounds", "4"]
     with sync_playwright() as playwright:
         chromium = shutil.which("chromium") or shutil.which("chromium-browser")
         browser = playwright.chromium.launch(executable_path=chromium)
         with served(folder, *options) as site:
-            row, column = seated(browser, site, 2)
+            teacher, (row, column) = seated(browser, site, 2)
             own_side = column.locator("tr", has=column.get_by_role("button", name="R"))
             assert re.findall(r"\d+", own_side.inner_text()) == ["18", "0", "8", "10"]
             for up_or_down, left_or_right in ["UR", "DL", "DL"]:
                 row.get_by_role("button", name=up_or_down, exact=True).click()
                 row.get_by_text("Waiting for your partner").wait_for()
                 column.get_by_role("button", name=left_or_right, exact=True).click()
+            column.get_by_text("Round 4 of 4").last.wait_for()
+            column.close()
+            row.get_by_role("button", name="U", exact=True).click()
+            row.get_by_text("Waiting for your partner").wait_for()
+            teacher.get_by_role("link", name="Monitor").click()
+            teacher.get_by_role("button", name="Advance slowest").click()
             expect(row.get_by_text("You earned 18 points")).to_be_visible(timeout=30_000)
-            expect(column.get_by_text("You earned 36 points")).to_be_visible(timeout=30_000)
             row.goto(site.export)
             assert "login" in row.url
         with served(folder, *options) as site:

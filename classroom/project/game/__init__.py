@@ -29,7 +29,7 @@ class Group(BaseGroup):
 
 class Player(BasePlayer):
     choice = models.StringField()
-    """An action's label. It is empty if the time ran out, or the teacher moved the student on."""
+    """An action's label. It is empty if the teacher moved the student on."""
 
 
 def creating_session(subsession: Subsession) -> None:
@@ -87,7 +87,6 @@ def history(rounds: list[Player]) -> list[dict[str, Any]]:
 class Choose(Page):
     form_model = "player"
     form_fields = ("choice",)
-    timeout_seconds = PLAN["seconds"]
 
     @staticmethod
     def vars_for_template(player: Player) -> dict[str, Any]:
@@ -100,7 +99,7 @@ class Choose(Page):
 
     @staticmethod
     def before_next_page(player: Player, timeout_happened: bool) -> None:
-        if timeout_happened:
+        if timeout_happened:  # oTree's word also for a student whom the teacher moves on
             player.choice = ""
 
 
