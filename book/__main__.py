@@ -8,7 +8,7 @@ import tempfile
 from pathlib import Path
 
 from .sources import write_sources
-from .students import write_copies
+from .students import write_copies, write_package
 
 ROOT = Path(__file__).resolve().parent.parent
 
@@ -19,6 +19,7 @@ def build(sphinx_python: str, output: Path, root: Path = ROOT) -> None:
     with tempfile.TemporaryDirectory(dir=output) as temporary:
         draft = Path(temporary).resolve()
         write_copies(root, draft / "students")
+        write_package(root, draft / "students", sphinx_python)
         write_sources(root, draft / "sources")
         command = [sphinx_python, "-m", "sphinx", "--quiet", "--fail-on-warning"]
         command += ["--conf-dir", str(root / "book"), "--doctree-dir", "doctrees"]

@@ -18,7 +18,9 @@ extensions = [
 ]
 nb_execution_mode = "off"  # the book shows the stored outputs
 nb_merge_streams = True
-myst_enable_extensions = ["dollarmath", "colon_fence"]
+nb_code_prompt_show, nb_code_prompt_hide = "Show the code", "Hide the code"
+exclude_patterns = ["downloads"]  # the notebooks as they were, which are no pages
+myst_enable_extensions = ["dollarmath", "colon_fence", "attrs_block"]
 myst_heading_anchors = 4
 highlight_language = "text"
 smartquotes = False  # they would turn the -- of an option into a dash

@@ -2,6 +2,7 @@
 
 import re
 import shutil
+from collections.abc import Iterator, Sequence
 from pathlib import Path
 
 import nbformat
@@ -28,21 +29,30 @@ def manual(root: Path) -> list[Path]:
     return list(dict.fromkeys([*listed, *sorted((root / "docs").glob("*.md"))]))
 
 
-def copy_pages(root: Path, folder: Path) -> None:
-    """Copy the notebooks, the manual, and every file that they link to, in the same layout."""
-    waiting = [root / "README.md", *(root / "notebooks").glob("*.ipynb"), *manual(root)]
+def copy_pages(root: Path, folder: Path, front: Path, name: str, more: Sequence[Path] = ()) -> None:
+    """Copy the notebooks, `more` pages, and every file that they link to, in the same layout.
+
+    The page `front` goes to the top of `folder`, under `name`. Its links start from there.
+    """
+    folder.mkdir(parents=True, exist_ok=True)
+    shutil.copyfile(front, folder / name)
+    waiting = [*linked(front, root, root), *(root / "notebooks").glob("*.ipynb"), *more]
     while waiting:
         path = waiting.pop()
         copy = folder / path.relative_to(root)
-        if copy.exists():
-            continue
-        copy.parent.mkdir(parents=True, exist_ok=True)
-        shutil.copyfile(path, copy)
-        for name, _ in LINK.findall(prose(path)):
-            target = (path.parent / name).resolve()
-            if not target.is_file() or not target.is_relative_to(root):
-                raise ValueError(f"{path} links to {name}, which is not a file of the project")
-            waiting.append(target)
+        if not copy.exists():
+            copy.parent.mkdir(parents=True, exist_ok=True)
+            shutil.copyfile(path, copy)
+            waiting += linked(path, path.parent, root)
+
+
+def linked(page: Path, start: Path, root: Path) -> Iterator[Path]:
+    """The files that `page` links to, by paths from the folder `start`."""
+    for name, _ in LINK.findall(prose(page)):
+        target = (start / name).resolve()
+        if not target.is_file() or not target.is_relative_to(root):
+            raise ValueError(f"{page} links to {name}, which is not a file of the project")
+        yield target
 
 
 def prose(path: Path) -> str:

@@ -1,5 +1,6 @@
 """The book's sources and the students' copies, and the built book in a real browser."""
 
+import re
 import shutil
 import sys
 
@@ -46,6 +47,31 @@ def test_a_students_notebook_finds_the_stored_results_outside_a_clone(tmp_path, 
     assert notebook.located("figures/table1.csv").samefile(tmp_path / "figures/table1.csv")
 
 
+def test_students_are_not_sent_to_files_that_they_lack(tmp_path):
+    write_copies(ROOT, tmp_path)
+    for page in [tmp_path / "README.md", *tmp_path.glob("notebooks/*.ipynb")]:
+        assert not re.search(r"run\.py|\bclone", prose(page)), page.name
+
+
+@pytest.mark.parametrize("path", NOTEBOOKS, ids=lambda path: path.stem)
+def test_every_picture_has_its_own_alternative_text(path):
+    """Without one, the book gives a picture the hash that is its file's name."""
+    for number, cell in enumerate(nbformat.read(path, 4).cells):
+        if pictures := sum("image/png" in out.get("data", {}) for out in cell.get("outputs", [])):
+            assert pictures == 1, f"cell {number}"
+            assert " " in cell.metadata.get("mystnb", {}).get("image", {}).get("alt", ""), number
+
+
+def test_the_book_has_the_papers_source_and_the_notebooks_as_they_are(tmp_path):
+    write_sources(ROOT, tmp_path)
+    index = (tmp_path / "paper/index.md").read_text(encoding="utf-8")
+    for path in (ROOT / "helpers/paper").glob("[!_]*.py"):
+        assert path.read_text(encoding="utf-8") in prose(tmp_path / f"paper/{path.stem}.md")
+        assert f"]({path.stem}.md)" in index
+    for path in NOTEBOOKS:
+        assert (tmp_path / "downloads" / path.name).read_bytes() == path.read_bytes()
+
+
 def test_every_widget_has_a_picture_and_every_picture_a_widget(tmp_path):
     write_sources(ROOT, tmp_path)
     text = "\n".join(prose(path) for path in tmp_path.glob("notebooks/*.ipynb"))
@@ -69,14 +95,15 @@ def test_the_reference_has_no_local_path_and_no_endless_default(module):
 
 
 def test_a_broken_link_is_named(tmp_path):
-    (tmp_path / "README.md").write_text("# Title\n\n## Documentation\n\nSee [this](absent.csv).")
+    (tmp_path / "README.md").write_text("# Title\n\nSee [this](absent.csv).")
     with pytest.raises(ValueError, match=r"README.md links to absent.csv"):
-        copy_pages(tmp_path, tmp_path / "copy")
+        copy_pages(tmp_path, tmp_path / "copy", tmp_path / "README.md", "index.md")
 
 
 def test_a_failed_build_leaves_the_old_book(tmp_path, monkeypatch):
     (tmp_path / "book").mkdir()
     (tmp_path / "book/index.html").write_text("old")
+    monkeypatch.setattr("book.__main__.write_package", lambda *_: None)
     monkeypatch.setattr("subprocess.call", lambda *_, **__: 1)
     with pytest.raises(ValueError, match="the book was not written"):
         build(sys.executable, tmp_path)
@@ -112,11 +139,18 @@ def test_the_pages_follow_the_reading_order_and_show_their_math_and_figures(page
         assert page.locator("mjx-merror").count() == 0, page.url
         assert "$" not in "".join(page.locator("article p").all_inner_texts()), page.url
         assert page.evaluate("[...document.images].every(image => image.naturalWidth)"), page.url
+        texts = page.locator("article img").evaluate_all("all => all.map(image => image.alt)")
+        assert all(" " in text for text in texts), page.url  # a hash or a path is one word
+        if path := next((path for path in NOTEBOOKS if path.stem == visited[-1]), None):
+            numbers = page.locator("mjx-labels mjx-mtd").count()
+            assert numbers == prose(path).count(r"\tag{"), page.url
+            assert page.locator("a.download").get_attribute("href").endswith(path.name)
         for width in (390, 1300):
             page.set_viewport_size({"width": width, "height": 800})
             assert page.evaluate("document.documentElement.scrollWidth") <= width, page.url
     assert visited[: len(NOTEBOOKS)] == [path.stem for path in NOTEBOOKS]
     assert {path.stem for path in (ROOT / "docs").glob("*.md")} < set(visited)
+    assert "no title" not in (SITE / "searchindex.js").read_text(encoding="utf-8")
 
 
 @pytest.mark.browser
@@ -127,6 +161,11 @@ def test_a_reader_can_search_unfold_an_answer_and_follow_a_citation(page):
     page.locator(".search-button-field:visible").click()
     page.keyboard.type("fictitious\n")
     page.locator("ul.search").get_by_role("link", name="2. Nash equilibrium").first.click()
+
+    setup = page.get_by_text("use_style").first
+    expect(setup).to_be_hidden()
+    page.get_by_text("Show the code").nth(1).click()
+    expect(setup).to_be_visible()
 
     answer = page.get_by_text("It is the same as before")
     expect(answer).to_be_hidden()
