@@ -84,6 +84,7 @@ def test_an_otree_field_called_choice_needs_no_option(name):
         table("rounds_in_columns"),
         table("rounds_in_columns", "two_rounds.csv"),
         table("rounds_in_columns", "two_rounds.csv").rename(columns={"subject": "name"}),
+        pd.DataFrame({"round1": WORDS[0], "round2": WORDS[1], "round3": WORDS[2]}),
         pd.DataFrame({"R1": WORDS[0], "R2": WORDS[1]}),
         pd.DataFrame({"coop_step1": BITS[0], "coop_step2": BITS[1]}),
     ],

@@ -12,7 +12,7 @@ from ..games.game import Game
 from ..games.sessions import Caution, Session, Sessions, as_game
 from ..moved import on_first_use
 from . import choice_log, otree, selection, session_table, tally
-from .coding import OrderError, may_be_symmetric
+from .coding import may_be_symmetric
 from .frame import NAMES, PAYOFFS, SHARES, Frame, Layout, titles
 from .header import FileTable, Header, NoHeader, lacking
 from .inspection import Inspection, advice, inspect_sources, kind_of
@@ -265,7 +265,7 @@ def inspect(
             sessions = read_data([source.origin for source in sources], **options | {"game": game})
             notes += [note for note in sessions.notes if isinstance(note, Caution)]
         except ValueError as error:
-            options |= error.settled if isinstance(error, OrderError) else {}
+            options |= getattr(error, "settled", {})  # the order that the earnings show
             notes.append(f"{error}.")
     return replace(found, options=options, notes=list(dict.fromkeys(notes)))
 

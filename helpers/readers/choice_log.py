@@ -66,7 +66,8 @@ def _plain(source: Source, options: Options) -> Layout:
         raise source.error(
             f"seems to have no header, since row {table.row} looks like the other rows: "
             f"{listed(table.titles, 6)}. Add a first row with a title for each column, such as "
-            'subject, round and choice. Or see the recipe "No header" in docs/input-files.md'
+            'subject, round and choice. Or see the recipe "No header" in docs/input-files.md. '
+            'If the titles are the numbers of rounds, see "Rounds in columns" there'
         )
     if told_shares or has_shares(table.titles):
         names = {"session": NAMES["session"], "game": NAMES["game"], **SHARES}

@@ -20,7 +20,7 @@ _STARTS = {
     "gzip": rb"\x1f\x8b",
 }
 _FROM_R = "In R, load it and run write.csv(data, 'data.csv', row.names = FALSE, na = '')"
-_FROM_PANDAS = "In Python, pass the DataFrame from pandas.{} in place of the path"
+_FROM_PANDAS = "In Python, pass the DataFrame that comes from pandas"
 _FROM_SPREADSHEET = "Use the spreadsheet that the table came from, or type it into one"
 _SAVE_AS = "Or open it in a spreadsheet program, and save it as an ordinary xlsx or ods workbook"
 _REFUSED = [  # by suffix, or by how the file starts
@@ -30,9 +30,9 @@ _REFUSED = [  # by suffix, or by how the file starts
     (".numbers", rb"(?!)", "a Numbers spreadsheet", "In Numbers, choose File, Export To, CSV"),
     (".rda .rdata .rds", rb"RD[XAB][23]\n|X\n\0\0\0", "an R data file", _FROM_R),
     (".sav .zsav .por", rb"\$FL[23]", "an SPSS file", "In SPSS, choose File, Export, CSV Data"),
-    (".sas7bdat", rb"\0{12}\xc2\xea", "a SAS file", _FROM_PANDAS.format("read_sas")),
-    (".parquet", rb"PAR1\x15", "a Parquet file", _FROM_PANDAS.format("read_parquet")),
-    (".json .jsonl", rb'\s*(\[\s*)?\{\s*"', "a JSON file", _FROM_PANDAS.format("json_normalize")),
+    (".sas7bdat", rb"\0{12}\xc2\xea", "a SAS file", f"{_FROM_PANDAS}.read_sas"),
+    (".parquet", rb"PAR1\x15", "a Parquet file", f"{_FROM_PANDAS}.read_parquet"),
+    (".json .jsonl", rb'\s*(\[\s*)?\{\s*"', "a JSON file", f"{_FROM_PANDAS}.json_normalize"),
     (
         ".tar .7z .rar",
         rb".{257}ustar|7z\xbc\xaf|Rar!\x1a|BZh\d1AY|\xfd7zXZ",
@@ -47,7 +47,7 @@ _REFUSED = [  # by suffix, or by how the file starts
         _SAVE_AS,
     ),
     ("", rb"\s*<.*com:office:spreadsheet", "an Excel 2003 XML spreadsheet", _SAVE_AS),
-    ("", rb"\s*<\?xml", "an XML file", _FROM_PANDAS.format("read_xml")),
+    ("", rb"\s*<\?xml", "an XML file", f"{_FROM_PANDAS}.read_xml"),
     ("", rb"PK.*xl/workbook\.bin", "a binary Excel workbook, xlsb", _SAVE_AS),
     ("", rb"PK.*purl.oclc.org/ooxml/spreadsheetml", "a workbook in Strict Open XML", _SAVE_AS),
     (

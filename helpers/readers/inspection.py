@@ -35,7 +35,8 @@ _HEARSAY = re.compile(
 )
 _BOOKKEEPING = re.compile(
     r"(?i)^(participant|session|subsession)\.|profit|payoff|earning|^time|time$|^participate$"
-    r"|^numperiods$|client|index|treatment$|^(session|round|period|trial|t|date).?(n[a-z]*|id)?$"
+    r"|^numperiods$|client|index|treatment$"
+    r"|^(session|round|period|trial|t|date)[ _.]?(n[or]|num|number|id|code)?$"
 )
 _PLAYER = re.compile(r"(?i)(^|[^a-z])(p|player).?\d")
 _RATE = re.compile("(?<!st)rate|share|freq|prop|prob|percent|%", re.IGNORECASE)

@@ -16,8 +16,7 @@ UNKNOWN = ("x", "?")
 UNCALCULATED = "#UNCALCULATED!"
 """What stands for a formula whose value the workbook does not store."""
 
-_SHOWN_AS_PERCENT = "\u2060"  # it follows a stored 0.35 that shows as 35%; `clean` removes it
-WITH_PERCENT = re.compile(f"%|{_SHOWN_AS_PERCENT}")
+SHOWN_AS_PERCENT = "\u2060"  # it follows a stored 0.35 that shows as 35%; `clean` removes it
 _TYPESET = str.maketrans("\u2212\u2013\u2019\u202f\u2009", "--'  ")
 _PLAIN = re.compile(r"[+-]?(\d+\.?\d*|\.\d+)(e[+-]?\d+)?", re.ASCII)
 _TWO_WAYS = re.compile(r"[+-]?[1-9]\d{0,2}([.,])\d{3}")  # 1,250 is 1.25, or 1250
@@ -94,7 +93,7 @@ class Numbers:
     def share(self, cell: str, percent: bool = False) -> float:
         """A number from 0 to 1, or a percentage. With `percent`, a plain 35 is 35% too."""
         value = self.number(clean(cell).removesuffix("%"))
-        if clean(cell).endswith("%") or (percent and _SHOWN_AS_PERCENT not in cell):
+        if clean(cell).endswith("%") or (percent and SHOWN_AS_PERCENT not in cell):
             value = float(f"{value / 100:.15g}")  # so that 7.9% is 0.079 to the last bit
         if not 0 <= value <= 1:
             raise ValueError(f"{clean(cell)!r} is not a share: write it from 0 to 1, or as 7.9%")
@@ -131,7 +130,7 @@ def written(value: Any, source: Source, percent: bool = False) -> str:
         text = str(int(value))
     elif source.decimal == "," and not isinstance(value, str) and _TWO_WAYS.fullmatch(text):
         text += "0"  # 1.125 would be read as 1125, and 1.1250 is not
-    return text + _SHOWN_AS_PERCENT if percent else text
+    return text + SHOWN_AS_PERCENT if percent else text
 
 
 def label(cell: str) -> str:

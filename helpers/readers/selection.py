@@ -57,8 +57,8 @@ def selected(frame: Frame) -> Frame:
 def by_game(frame: Frame, games: Game | Mapping[Any, Game]) -> tuple[list[Game], Array]:
     """The games that were played, and each row's position among them."""
     filled = frame.filled()  # who was never matched may have no treatment either
+    which = np.zeros(len(frame.rows), int)
     if isinstance(games, Game):
-        which = np.zeros(len(frame.rows), int)
         _refuse_mixing(frame[filled], which[filled])
         return [games], which
 
@@ -67,7 +67,6 @@ def by_game(frame: Frame, games: Game | Mapping[Any, Game]) -> tuple[list[Game],
     position = column.named(titles)
     if (wrong := filled & (position < 0)).any():
         raise column.error(wrong, "has no game; give it one, or leave it out by `where=`")
-    which = np.zeros(len(frame.rows), int)
     which[filled], present = pd.factorize(position[filled])
     played = []
     for i in present:

@@ -15,7 +15,7 @@ from . import pooling
 from .coding import may_be_symmetric
 from .columns import combined, firsts
 from .frame import PAYOFFS, SHARES, Frame
-from .numbers import WITH_PERCENT, Numbers, name
+from .numbers import SHOWN_AS_PERCENT, Numbers, name
 from .options import arguments
 from .selection import note_pooling
 from .source import clean, key
@@ -112,10 +112,10 @@ def _shares(frame: Frame, numbers: Numbers, field: str) -> Array:
     """The shares of a player's first action."""
     column = frame.each(field)[0]
     shares = column.map(lambda cell: numbers.share(cell, "%" in column.title), float)
-    plain = shares[~column.map(WITH_PERCENT.search, bool)]
+    plain = shares[column.map(lambda cell: SHOWN_AS_PERCENT not in cell, bool)]
     if "%" in column.title and 0 < plain.max(initial=0) <= 0.01:
         frame.source.doubt(
-            f"The plain numbers in {column.title} were read in percent, so none is above 1%. If 1 "
+            f"Some numbers in {column.title} were read in percent, and so as 1% or less. If 1 "
             "means 100%, take the % out of its title."
         )
     return shares if field in "UL" else 1 - shares

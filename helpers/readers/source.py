@@ -135,9 +135,8 @@ class Source:
         except FileError:
             raise
         except Exception as error:  # a parser may raise anything on a damaged file
-            cause = " ".join(str(error).split())[:200] or type(error).__name__
             raise self.error(
-                f"is not a readable {kind or formats.NAMES[self.format]} ({cause})"
+                f"is not a readable {kind or formats.NAMES[self.format]} ({error!s:.200})"
             ) from None
 
     def text(self) -> TextIO:

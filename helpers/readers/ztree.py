@@ -146,7 +146,7 @@ def _lines(
         if len(cells) < 4 or (table := tidy(cells[2])) not in ("subjects", "globals"):
             continue
         if tidy(cells[3]) == "period":
-            names = [clean(cell) for cell in cells[3:]]
+            names = list(map(clean, cells[3:]))
             while not names[-1]:
                 names.pop()
             if table == "subjects" and len(set(names)) < len(names):
