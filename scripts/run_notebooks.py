@@ -26,7 +26,7 @@ ROOT = Path(__file__).resolve().parent.parent
 CELL_SECONDS = 600
 MOST_WORKERS = 4
 WIDGET_VIEW = "application/vnd.jupyter.widget-view+json"
-LONGEST = ("16", "17", "18", "14", "15", "10", "12", "11")
+LONGEST = ("16", "17", "18", "19", "14", "15", "10", "12", "11")
 """These start first, in this order, so that no core ends alone on a long notebook."""
 
 
