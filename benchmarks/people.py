@@ -79,14 +79,13 @@ def more_people() -> Table:
     rows = []
     for count in (160, 1600):
         log_likelihood = social_preferences(simulated_allocations(count, np.random.default_rng(0)))
-        run = partial(people.fit, log_likelihood, SOCIAL_BOUNDS, types=3, starts=3)
-        time = seconds(run, 1)
+        run = partial(people.fit, log_likelihood, SOCIAL_BOUNDS, types=3, starts=2)
         tracemalloc.start()
-        run()
+        time = seconds(run, 1)
         _, peak = tracemalloc.get_traced_memory()
         tracemalloc.stop()
         rows.append({"people": count, "seconds": time, "peak MB": peak / 1e6})
-    title = "Three types, from 3 starts. The memory is what the fit allocates."
+    title = "Three types, from 2 starts. The memory is what the fit allocates, and tracing it takes time."
     return Table(pd.DataFrame(rows), title, SIMULATED, index=False)
 
 

@@ -97,6 +97,13 @@ def test_ten_thousand_choices_per_person_do_not_underflow(rng):
     close(result.std_error["share"], np.sqrt(result.shares * (1 - result.shares) / 99), rtol=0.01)
 
 
+def test_rounding_in_huge_logs_does_not_spoil_the_errors(rng):
+    f = coins(rng, [0.3, 0.6], [120, 80])
+    plain = people.fit(f, P, types=2, starts=2)
+    huge = people.fit(lambda p: f(p) - 1e5, P, types=2, starts=2)
+    close(huge.to_frame()["std_error"], plain.to_frame()["std_error"], rtol=0.02)
+
+
 @pytest.mark.slow
 def test_many_unknowns_on_different_scales(rng):
     scales = 10.0 ** np.arange(-4, 4)
@@ -290,6 +297,12 @@ def test_an_unknown_at_a_bound(rng, bounds, value):
     assert result.values["p"] == value
     assert np.isnan(result.low["p"])
     assert cautioned(result, "At a bound: p.")
+
+
+def test_a_caution_names_the_type_and_one_type_prints_no_share(rng):
+    f = coins(rng, [0.5, 0.05], [60, 40])
+    assert cautioned(people.fit(f, {"p": (0.2, 1)}, types=2), "At a bound: p of type 2.")
+    assert "share" not in repr(people.fit(f, P))
 
 
 def test_a_plain_logarithm_is_safe_at_the_bounds():

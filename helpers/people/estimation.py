@@ -62,8 +62,7 @@ def fit(
     level, types = checks.level(level), checks.whole(types, "types")
     model = _mixture(log_likelihood, bounds, types, varying or {})
     starts = checks.whole(5 * len(model.types) if starts is None else starts, "starts")
-    middle = (model.lo + model.hi) / 2
-    people = len(model.logs(middle))
+    people = len(model.logs((model.lo + model.hi) / 2))  # the first call, in the middle
     cluster = _numbered(_own_clusters(model) if clusters is None else clusters, people)
 
     x, cautions = search(model, starts, checks.generator(seed))

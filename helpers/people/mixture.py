@@ -22,7 +22,6 @@ from scipy.special import roots_hermitenorm
 from ..games import checks
 from ..games.checks import Array
 
-Bounds = dict[str, tuple[float, float]]
 Types = dict[object, tuple[Callable, set[str]]]
 
 IMPOSSIBLE = -1e50
@@ -50,7 +49,9 @@ class Mixture:
     order = 16
     people = 0
 
-    def __init__(self, types: Types, bounds: Bounds, varying: dict[str, str], shared: bool) -> None:
+    def __init__(
+        self, types: Types, bounds: dict[str, tuple], varying: dict[str, str], shared: bool
+    ) -> None:
         self.types, self.bounds, self.varying, self.shared = types, bounds, varying, shared
         wanted = [
             ("all" if shared and name != "share" else label, name)
@@ -91,7 +92,7 @@ class Mixture:
         width = self.hi - self.lo
         unit = width / 1000
         for _ in range(2):
-            scores = approx_fprime(x, self.logs, 1e-5 * unit)
+            scores = approx_fprime(x, self.logs, 5e-5 * unit)
             unit = 1 / (np.linalg.norm(scores, axis=0) + 1 / width)
         return scores, unit
 

@@ -77,7 +77,8 @@ class FittedPeople(Printed):
         }
 
     def _estimates(self, title: str = "", source: str = "") -> Table:
-        return Table(self._table, title, source, digits(self.to_frame()))
+        shown = self._table if len(self.types) > 1 else self._table[:-1]  # one type needs no share
+        return Table(shown, title, source, digits(self.to_frame()))
 
 
 def _cautions(model: Mixture, x: Array, table: pd.DataFrame, clusters: int) -> Iterator[str]:
@@ -93,14 +94,13 @@ def _cautions(model: Mixture, x: Array, table: pd.DataFrame, clusters: int) -> I
         )
     if len(rows := table.query("status == 'bound' and parameter != 'share'")):
         yield (
-            f"At a bound: {', '.join(rows.index.unique('parameter'))}. There is no interval, and "
-            "the other intervals take that value as known. If the model allows values beyond the "
-            "bound, fit again with wider bounds."
+            f"At a bound: {_listed(rows)}. There is no interval, and the other intervals take that "
+            "value as known. If the model allows values beyond the bound, fit with wider bounds."
         )
     if len(rows := table.query("status == 'unidentified'")):
         yield (
-            f"Not identified: {', '.join(rows.index.unique('parameter'))}. Other values fit as "
-            "well, or the likelihood has no smooth peak here. The values shown are no estimates."
+            f"Not identified: {_listed(rows)}. Other values fit as well, or the likelihood has no "
+            "smooth peak here. The values shown are no estimates."
         )
 
     labels, shares = list(model.types), x[model.share]
@@ -120,3 +120,7 @@ def _cautions(model: Mixture, x: Array, table: pd.DataFrame, clusters: int) -> I
                 f"Types {labels[j]} and {labels[k]} coincide, or nearly: one type fits about as "
                 "well as the two."
             )
+
+
+def _listed(rows: pd.DataFrame) -> str:
+    return ", ".join(name if k == "all" else f"{name} of type {k}" for k, name in rows.index)

@@ -39,7 +39,7 @@ def estimates(model: Mixture, x: Array, clusters: Array, level: float) -> pd.Dat
 def settle(model: Mixture, x: Array) -> tuple[Array, Array]:
     """Put an unknown on a bound if it fits as well there. Returns `x` and each status."""
     enough = model.height(x) - 1e-3
-    status = np.full(len(x), "ok", dtype=object)
+    status = np.full(len(x), "ok", object)
     for i, only_i in enumerate(np.eye(len(x))):
         at_bounds = np.where(only_i, [model.lo, model.hi], x)
         as_good = [moved for moved in at_bounds if model.height(moved) > enough]
@@ -72,7 +72,7 @@ def curvature(model: Mixture, x: Array, axes: Array) -> Array:
         scores, _ = model.scores(x + distances @ axes)
         return axes @ scores.sum(axis=0)
 
-    return -np.atleast_2d(approx_fprime(np.zeros(len(axes)), slope, 0.003))
+    return -np.atleast_2d(approx_fprime(np.zeros(len(axes)), slope, 0.01))
 
 
 def sandwich(influence: Array, clusters: Array, level: float) -> tuple[Array, Array]:
