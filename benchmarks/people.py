@@ -85,7 +85,7 @@ def more_people() -> Table:
         _, peak = tracemalloc.get_traced_memory()
         tracemalloc.stop()
         rows.append({"people": count, "seconds": time, "peak MB": peak / 1e6})
-    title = "Three types, from 2 starts. The memory is what the fit allocates, and tracing it takes time."
+    title = "Three types, from 2 starts. The time includes that of tracing the memory."
     return Table(pd.DataFrame(rows), title, SIMULATED, index=False)
 
 

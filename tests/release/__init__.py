@@ -25,8 +25,8 @@ from helpers.cli import main
 PUBLIC = [
     "", "auctions", "datasets", "equilibria", "equilibria.rounds", "explorer", "form",
     "inference.evaluate", "methods", "methods.auto", "methods.learning", "notebook", "output.pages",
-    "paper", "plots", "preferences", "studies.baselines", "studies.claims", "studies.compare",
-    "studies.recipe", "studies.search", "studies.trials", "table1",
+    "paper", "people", "plots", "preferences", "studies.baselines", "studies.claims",
+    "studies.compare", "studies.recipe", "studies.search", "studies.trials", "table1",
 ]  # fmt: skip
 
 # A word that starts with @ is one of the simulated examples.
