@@ -25,7 +25,7 @@ def write_pages(root: Path, folder: Path) -> Path:
     (folder / "paper").mkdir()
     for name, path in files.items():
         source = path.read_text(encoding="utf-8")
-        page = f"# paper.{name}\n\n{{.full-width}}\n````python\n{source}````\n"
+        page = f"# paper.{name}\n\n````python\n{source}````\n"
         (folder / page_of(path)).write_text(page, encoding="utf-8")
 
     text = mention.sub(r"[\g<0>](\1.md)", text)
