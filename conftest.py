@@ -45,6 +45,11 @@ def pytest_addoption(parser):
     parser.addoption("--no-skips", action="store_true", help="count a skipped test as a failure")
 
 
+def pytest_make_parametrize_id(val, argname):
+    """A packed file holds the time of packing, but parallel workers must agree on a test's name."""
+    return argname if isinstance(val, bytes) else None
+
+
 def pytest_sessionfinish(session):
     reporter = session.config.pluginmanager.get_plugin("terminalreporter")
     is_worker = hasattr(session.config, "workerinput")  # the main process sees all the results

@@ -90,7 +90,7 @@ def one_estimate() -> Table:
         return [estimate(mean.game, mean.play, *task).value for mean in averages]
 
     def grid(*task: Any) -> list[float]:
-        return [paper.estimate(mean.game.payoffs, mean.play, *task) for mean in averages]
+        return [paper.estimate(mean.game.payoffs, [*mean.play], *task) for mean in averages]
 
     for method in ("ase", "pse"):
         task = 0, (0, 0), method, (0, 22)

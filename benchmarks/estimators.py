@@ -44,7 +44,7 @@ def against_the_grid() -> Table:
 
     def plain() -> list[float]:
         return [
-            paper.estimate(session.game.payoffs, session.play, player, cell, method, BOUNDS)
+            paper.estimate(session.game.payoffs, [*session.play], player, cell, method, BOUNDS)
             for method in PAPER_METHODS
             for session in sessions
             for player in (0, 1)
