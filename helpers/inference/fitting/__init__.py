@@ -276,8 +276,8 @@ def _fit_people(
         for alike in by_games.values():
             for start in range(0, len(alike), SIDE_BY_SIDE):
                 some = alike[start : start + SIDE_BY_SIDE]
-                model, data = build_model(spec, [people[person] for person in some])
-                for i, solution in enumerate(find_solutions(model, data)):
+                model = build_model(spec, [people[person] for person in some])
+                for i, solution in enumerate(find_solutions(model)):
                     errors = _std_errors(model.select([i]), solution, people[some[i]])
                     solutions[some[i]] = solution, errors
                     bar.update()
@@ -289,23 +289,22 @@ def _std_errors(model: Model, solution: Solution, by_game: Mapping[Game, list[Se
     if isinstance(model.objective, Likelihood):
         units = Design.of(by_game)
         if not bootstrap.obstacle(model, solution, units):
-            return diagnose(model, solution, units, can_resample=True, with_test=False).std_error
+            return diagnose(model, solution, units, can_resample=True).std_error
     return np.full(len(solution.best), np.nan)
 
 
 def _objective_at(model: Model, best: Array, given: Mapping[str, Array]) -> Array:
     """`Fitted.objective`: the `given` unknowns vary, and the others stay at their `best`."""
     unknowns = model.unknowns
-    shape = next(iter(given.values())).shape
-    columns = [given.get(name, np.full(shape, value)) for name, value in zip(unknowns.names, best)]
-    values = np.stack(columns, axis=-1).reshape(-1, len(best))
+    columns = dict(zip(unknowns.names, best)) | dict(given)
+    values = np.stack(np.broadcast_arrays(*columns.values()), axis=-1)
     if not ((unknowns.lo <= values) & (values <= unknowns.hi)).all():
         raise ValueError("the objective is defined within the bounds only")
-    points = unknowns.points(values)
+    points = unknowns.points(values).reshape(-1, len(best))
     if isinstance(model.objective, Posterior):
-        height = -model.log_weight(points[None])[0] - posterior.log_prior(model, points)
+        height = -posterior.log_density(model, points)
     elif isinstance(model.objective, Likelihood):
-        height = model.sum_of_squares(points[None])[0] / 2
+        height = model.sum_of_squares(points[None]) / 2
     else:
-        height = model.sum_of_squares(points[None])[0]
-    return height.reshape(shape)
+        height = model.sum_of_squares(points[None])
+    return height.reshape(values.shape[:-1])

@@ -90,9 +90,9 @@ def _fit_resamples(
         for start in range(0, count, SIDE_BY_SIDE):
             size = min(SIDE_BY_SIDE, count - start)
             data = units.resample(size, model.spec.rng)
-            resampled = model.with_units(units).with_data(data)
+            resampled = model.resampled(units, data)
             resampled.on_progress = lambda _: bar.update(0)
-            found, _ = find_best_fit(resampled, near)
+            found = find_best_fit(resampled, near)
             is_posterior = isinstance(model.objective, Posterior)
             lows.append(found.point if is_posterior else found.low)
             highs.append(found.point if is_posterior else found.high)

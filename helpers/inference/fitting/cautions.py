@@ -50,10 +50,9 @@ def find_cautions(
     units: Design,
 ) -> list[str]:
     """All that apply. `table` has the observed and the fitted shares."""
-    remarks = [*model.spec.sessions.notes, *model.notes()]
     sessions_differ = list(_sessions_differ(model))
     return [
-        *(str(note) for note in remarks if isinstance(note, Caution)),
+        *(str(note) for note in model.notes() if isinstance(note, Caution)),
         *sessions_differ,
         *_not_identified(model, solution),
         *_shaped_by_bounds(model, solution, interval),
@@ -283,7 +282,7 @@ def _doubts_of_the_method(model: Model, solution: Solution) -> Iterator[str]:
     low = unknowns.points(np.where(np.isnan(solution.low), unknowns.lo, solution.low))
     high = unknowns.points(np.where(np.isnan(solution.high), unknowns.hi, solution.high))
     points = low + (high - low) * space_filling(128, len(unknowns), np.random.default_rng(0))
-    weights = softmax(model.log_weight(points[None])[0] + posterior.log_prior(model, points))
+    weights = softmax(posterior.log_density(model, points)[0])
     clauses = [
         clause
         for group in model.groups

@@ -17,7 +17,7 @@ from ...methods.problem import Status
 from ...output.fitted import ChiSquared
 from ..resampling import Design
 from .identify import derivatives, directions_that_matter
-from .model import Model
+from .model import Model, with_slopes
 from .rounds import HistoryModel
 from .solution import Solution
 
@@ -41,9 +41,7 @@ class Diagnostics(NamedTuple):
     """The likelihood-ratio test against the observed shares, for a likelihood with counts."""
 
 
-def diagnose(
-    model: Model, solution: Solution, units: Design, can_resample: bool, with_test: bool = True
-) -> Diagnostics:
+def diagnose(model: Model, solution: Solution, units: Design, can_resample: bool) -> Diagnostics:
     """Where the play cannot be resampled, the bias is taken as 0 and no test is corrected."""
     zeros = np.zeros(len(model.unknowns))
     result = Diagnostics(zeros, zeros, zeros, zeros + 1, zeros + np.nan, None)
@@ -52,13 +50,13 @@ def diagnose(
     model = model.with_everyone()
     point = model.unknowns.points(solution.best)[None]
     test = None
-    if with_test and isinstance(model.objective, Likelihood) and model.spec.counted:
+    if isinstance(model.objective, Likelihood) and model.spec.counted:
         test = _goodness_of_fit(model, point)
     if not can_resample:
         return result._replace(goodness_of_fit=test)
 
     rng = np.random.default_rng(0)  # a test's result should not depend on the user's seed
-    resampled = model.with_units(units).with_data(units.resample(RESAMPLES, rng))
+    resampled = model.resampled(units, units.resample(RESAMPLES, rng))
     _, gradient, curvature = model.linearize(point, 1e-6)
     _, gradients, curvatures = resampled.linearize(point, 1e-6)
 
@@ -114,11 +112,9 @@ def _goodness_of_fit(model: Model, point: Array) -> ChiSquared:
 
 def _residual_noise(model: Model, resampled: Model, point: Array, shifts: Array) -> Array:
     """``[resample, residual]``: how each resample changes the residuals, after it is refitted."""
-    ends = np.where(point > 0.5, -1e-6, 1e-6) * np.eye(point.shape[1])
-    residuals = model.share_residuals(np.vstack([point, point + ends])[None])[:, 0]
-    slopes = np.nan_to_num(residuals[:, 1:] - residuals[:, :1]) / ends.diagonal()
-    changes = resampled.share_residuals(point[None])[:, :, 0] - residuals[:, :1]
-    return changes.T + shifts @ slopes.T
+    residuals, [slopes] = with_slopes(model.share_residuals, point, 1e-6)
+    changes = resampled.share_residuals(point[None])[:, :, 0].T - residuals
+    return changes + shifts @ slopes
 
 
 def _corrected(test: ChiSquared, noise: Array, units: Design) -> ChiSquared:

@@ -40,6 +40,8 @@ class Model:
         include_and_weigh([group.players for group in self.groups], spec)
         self._includes_everyone = False
         self._check_actions()
+        self.data = data
+        """The play of all the datasets with which the model was built."""
         self.observed = self._observe(data)
         """For each of `players`, her `ObservedPlay`."""
 
@@ -69,9 +71,9 @@ class Model:
         model._includes_everyone = True
         return model
 
-    def with_units(self, units: Design) -> Self:
-        """The same model, ready for resamples of these units. Totals of play need nothing more."""
-        return self
+    def resampled(self, units: Design, data: Data) -> Self:
+        """The same model, for `data` that were drawn from these `units`."""
+        return self.with_data(data)
 
     def select(self, datasets: Array | slice | list[int]) -> Self:
         """The same model, for some of its datasets. An index may be repeated."""
@@ -90,8 +92,8 @@ class Model:
         return [view for group in self.groups for view in group.own_views(values)]
 
     def notes(self) -> list[str]:
-        """What the reader should know about how the data were used. Totals need no remark."""
-        return []
+        """What the reader should know about how the data were read and used."""
+        return list(self.spec.sessions.notes)
 
     def residuals(self, points: Array) -> Array:
         """``[residual, dataset, point]``, under least squares."""
@@ -118,11 +120,7 @@ class Model:
 
         Here `r` holds the residuals, and `J` their derivatives, taken as one-sided differences.
         """
-        steps = np.where(points + difference <= 1, difference, -difference)[:, :, None]
-        moved = points[:, None] + steps * np.eye(points.shape[1])
-        results = self.residuals(np.hstack([points[:, None], moved])).transpose(1, 2, 0)
-        residuals = results[:, 0]  # nan where no equilibrium was found
-        slopes = np.nan_to_num((results[:, 1:] - results[:, :1]) / steps)
+        residuals, slopes = with_slopes(self.residuals, points, difference)
         squares = np.nan_to_num((residuals**2).sum(axis=1), nan=np.inf)
         gradient = np.einsum("bir,br->bi", slopes, np.nan_to_num(residuals))
         return squares, gradient, slopes @ slopes.swapaxes(1, 2)
@@ -148,6 +146,23 @@ class Model:
         point = self.unknowns.points(values)[None, None]
         deviance = self.with_everyone().sum_of_squares(point)[0, 0]
         return float(perfect_fit - deviance / 2)
+
+    def fitted_shares(self, values: Array) -> list[Array]:
+        """For each of `players`, her shares ``[action, game]`` in the first dataset."""
+        method = self.spec.method
+        if self.spec.solve or method.response is None:
+            solved = (group.equilibria(values[None], method) for group in self.groups)
+            return [shares[..., 0] for by_player in solved for shares in by_player]
+
+        params = method.settings(self.unknowns.parameters(values), or_zero=True)
+        fitted = []
+        for utilities, play in zip(self.own_views(values[None]), self.observed):
+            if method.serves(len(utilities)):
+                payoffs = np.moveaxis(utilities[..., 0], -1, 0)
+                fitted.append(method.response(payoffs, play.others[..., 0].T, **params).T)
+            else:
+                fitted.append(np.full(play.own.shape[:2], np.nan))
+        return fitted
 
     def log_weight(self, points: Array) -> Array:
         """``[dataset, point]``, under a posterior: its logarithm without the prior."""
@@ -265,6 +280,28 @@ class Model:
             needed = [player.position for player in group.players if player.is_included.any()]
             for position in range(len(group.shape)) if self.spec.solve else needed:
                 self.spec.method.require(group.shape[position], group.games[0].players[position])
+
+
+def nearby(points: Array, difference: float) -> tuple[Array, Array]:
+    """Each of ``points[dataset, unknown]``, followed by a step along each unknown; and the steps.
+
+    A step is of the size `difference`, and stays within the box.
+    """
+    steps = np.where(points + difference <= 1, difference, -difference)[:, :, None]
+    moved = points[:, None] + steps * np.eye(points.shape[1])
+    return np.hstack([points[:, None], moved]), steps
+
+
+def with_slopes(
+    function: Callable[[Array], Array], points: Array, difference: float
+) -> tuple[Array, Array]:
+    """Residuals ``[dataset, residual]``, and their derivatives ``[dataset, unknown, residual]``.
+
+    The `function` is like `Model.residuals`, which are ``nan`` where no equilibrium was found.
+    """
+    around, steps = nearby(points, difference)
+    results = function(around).transpose(1, 2, 0)
+    return results[:, 0], np.nan_to_num((results[:, 1:] - results[:, :1]) / steps)
 
 
 def _group_games(spec: Specification, data: Data) -> list[GameGroup]:

@@ -61,8 +61,7 @@ def what_the_interval_is(spec: Specification, units: Design, resamples: int) -> 
 
 def about_the_fit(model: Model, solution: Solution) -> Iterator[str]:
     """What the readers left out, which estimates rest on a tie, and how the data were weighed."""
-    spec = model.spec
-    yield from (n for n in (*spec.sessions.notes, *model.notes()) if not isinstance(n, Caution))
+    yield from (note for note in model.notes() if not isinstance(note, Caution))
     is_on_edge = (solution.status == Status.OK) & ~model.unknowns.is_integer
     if model.is_step_function and is_on_edge.any():
         yield (
@@ -75,7 +74,7 @@ def about_the_fit(model: Model, solution: Solution) -> Iterator[str]:
             "The unknowns set the unit of utility, and a smaller unit would fit better for free. "
             "So each player's utilities in a game were rescaled to the range of her money there."
         )
-    if not spec.counted:
+    if not model.spec.counted:
         yield "Not every session has its number of choices, so sessions weigh equally."
 
 

@@ -6,6 +6,7 @@ from dataclasses import dataclass, field
 import numpy as np
 
 from ...games.checks import Array
+from ...games.game import Game
 from ...methods.objectives import Posterior
 from .specification import Specification
 
@@ -14,6 +15,7 @@ from .specification import Specification
 class PlayerInGame:
     """One modelled player, in every game of a `GameGroup`."""
 
+    games: Sequence[Game]
     position: int
     """Her position among the games' players, from 0."""
     uniform: Array

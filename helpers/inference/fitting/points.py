@@ -1,12 +1,11 @@
 """Points of the unit box, which stands for the bounds of the unknowns."""
 
-from functools import lru_cache
 from typing import NamedTuple
 
 import numpy as np
 import scipy
 
-from ...games.checks import Array, frozen
+from ...games.checks import Array
 
 
 class BestFit(NamedTuple):
@@ -21,11 +20,14 @@ class BestFit(NamedTuple):
     """With `at_lower`: whether that bound holds the best fit back."""
     rival: Array
     """A separate point that fits equally well, or ``nan`` if there is none."""
+    is_rough: Array
+    """Whether a posterior rests on too few points to be trusted to two digits."""
 
 
 def space_filling(count: int, size: int, rng: np.random.Generator) -> Array:
     """``[point, unknown]``: Sobol's points, which cover the box evenly, with a random shift."""
-    return (_sobol(count, size) + rng.random(size)) % 1
+    sobol = scipy.stats.qmc.Sobol(size, scramble=False).random_base2((count - 1).bit_length())
+    return (sobol[:count] + rng.random(size)) % 1
 
 
 def grid(steps: list[int]) -> Array:
@@ -49,9 +51,3 @@ def irregular(size: int) -> Array:
     """
     primes = [2, 3, 5, 7, 11, 13, 17, 19, 23, 29, 31, 37]
     return (0.5 + np.outer(np.arange(1, 15), np.sqrt(primes[:size]))) % 1
-
-
-@lru_cache(maxsize=32)
-def _sobol(count: int, size: int) -> Array:
-    sequence = scipy.stats.qmc.Sobol(size, scramble=False)
-    return frozen(sequence.random_base2((count - 1).bit_length())[:count])

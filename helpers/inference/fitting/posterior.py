@@ -21,23 +21,25 @@ WIDTH = 0.7
 """The scale of the logistic draws. It makes them 1.27 times as wide as the posterior."""
 
 
-def summarize(model: Model, rng: np.random.Generator) -> tuple[BestFit, Array]:
-    """Each dataset's estimate and interval, and whether they rest on too few points."""
+def summarize(model: Model, rng: np.random.Generator) -> BestFit:
+    """Each dataset's estimate and interval."""
     if len(model.unknowns) == 1:
         points = grid([GRID_STEPS])
-        log_mass = log_prior(model, points)
-        _require_support(log_mass)
-        weights = softmax(model.log_weight(points[None]) + log_mass, axis=1)
-        return _summary(model, points, weights), np.full(model.n_datasets, False)
+        return _summary(model, points, log_density(model, points))
 
     # Points drawn for the first dataset serve all those whose posterior is similar.
     count = 2**16 if model.n_datasets == 1 else 2**12
-    found, effective = _importance_sampling(model, count, rng)
-    for dataset in (np.flatnonzero(effective[1:] < ENOUGH) + 1).tolist():
-        alone, effective[[dataset]] = _importance_sampling(model.select([dataset]), count, rng)
+    found = _importance_sampling(model, count, rng)
+    for dataset in (np.flatnonzero(found.is_rough[1:, 0]) + 1).tolist():
+        alone = _importance_sampling(model.select([dataset]), count, rng)
         for field, field_alone in zip(found, alone):
             field[dataset] = field_alone[0]
-    return found, effective < ENOUGH
+    return found
+
+
+def log_density(model: Model, points: Array) -> Array:
+    """``[dataset, point]``: the log posterior at ``points[point, unknown]``, up to a constant."""
+    return model.log_weight(points[None]) + log_prior(model, points)
 
 
 def log_prior(model: Model, points: Array) -> Array:
@@ -75,15 +77,11 @@ def _unknown_payoffs(model: Model) -> tuple[Array, Array, Array]:
     return distinct[:, :2], distinct[:, 2], distinct[:, 3:]
 
 
-def _importance_sampling(
-    model: Model, count: int, rng: np.random.Generator
-) -> tuple[BestFit, Array]:
-    """Every dataset's summary and effective number of points, from draws that suit the first."""
+def _importance_sampling(model: Model, count: int, rng: np.random.Generator) -> BestFit:
+    """Every dataset's summary, from draws that suit the first."""
     mean, covariance = _locate(model.select([0]), max(count // 8, 512), rng)
-    points, log_density = _draw(mean, covariance, count, rng)
-    logs = model.log_weight(points[None]) + log_prior(model, points) - log_density
-    weights = softmax(logs, axis=1)
-    return _summary(model, points, weights), _effective_number(weights)
+    points, log_proposal = _draw(mean, covariance, count, rng)
+    return _summary(model, points, log_density(model, points) - log_proposal)
 
 
 def _locate(model: Model, count: int, rng: np.random.Generator) -> tuple[Array, Array]:
@@ -94,12 +92,12 @@ def _locate(model: Model, count: int, rng: np.random.Generator) -> tuple[Array, 
     far as leaves enough points with weight, and draws new points where that weight lies.
     """
     size = len(model.unknowns)
-    points, log_density = space_filling(count, size, rng), np.zeros(count)
+    points, log_proposal = space_filling(count, size, rng), np.zeros(count)
     power = 0.0
     for _ in range(60):
         was_untempered = power > 1 - 1e-12
         powers = power + (1 - power) * np.append(0, np.geomspace(1e-7, 1, 40))
-        log_mass = log_prior(model, points) - log_density
+        log_mass = log_prior(model, points) - log_proposal
         _require_support(log_mass)
         by_power = softmax(powers[:, None] * model.log_weight(points[None]) + log_mass, axis=1)
         effective = _effective_number(by_power)
@@ -110,7 +108,7 @@ def _locate(model: Model, count: int, rng: np.random.Generator) -> tuple[Array, 
         covariance = np.cov(points.T, aweights=weights, ddof=0) + 1e-14 * np.eye(size)
         if was_untempered:
             break
-        points, log_density = _draw(mean, covariance, count, rng)
+        points, log_proposal = _draw(mean, covariance, count, rng)
     return mean, covariance
 
 
@@ -124,13 +122,13 @@ def _draw(
     """
     uniform = space_filling(count, len(mean), rng).clip(1e-12, 1 - 1e-12)
     points = mean + WIDTH * logit(uniform) @ np.linalg.cholesky(covariance).T
-    log_density = np.log(uniform * (1 - uniform)).sum(axis=1)
+    log_proposal = np.log(uniform * (1 - uniform)).sum(axis=1)
     inside = ((points >= 0) & (points <= 1)).all(axis=1)
-    return points[inside], log_density[inside]
+    return points[inside], log_proposal[inside]
 
 
-def _require_support(log_priors: Array) -> None:
-    if np.isinf(log_priors).all():
+def _require_support(logs: Array) -> None:
+    if np.isinf(logs).all():
         raise ValueError("prior is 0 at every point tried within the bounds")
 
 
@@ -139,9 +137,12 @@ def _effective_number(weights: Array) -> Array:
     return 1 / (weights**2).sum(axis=-1)
 
 
-def _summary(model: Model, points: Array, weights: Array) -> BestFit:
-    """From ``weights[dataset, point]`` to each unknown's estimate and equal-tailed interval."""
+def _summary(model: Model, points: Array, logs: Array) -> BestFit:
+    """From the log weights ``[dataset, point]`` to each unknown's estimate and interval."""
     assert isinstance(model.objective, Posterior)
+    _require_support(logs)
+    weights = softmax(logs, axis=1)
+    is_rough = (_effective_number(weights) < ENOUGH) & (len(model.unknowns) > 1)
     centre = weighing.median if model.objective.median else weighing.mean
     # The weight is highest at a bound if an outer band has more of it than every inner band.
     bands = GRID_STEPS + 1 if points.shape[1] == 1 else 40
@@ -157,5 +158,5 @@ def _summary(model: Model, points: Array, weights: Array) -> BestFit:
         inner = mass[:, 1:-1].max(axis=1) * (1 + 1e-9)
         at_lower, at_upper = mass[:, 0] > inner, mass[:, -1] > inner
         no_rival = np.full(len(point), np.nan)
-        columns.append(BestFit(point, low, high, at_lower, at_upper, no_rival))
+        columns.append(BestFit(point, low, high, at_lower, at_upper, no_rival, is_rough))
     return BestFit(*map(np.column_stack, zip(*columns)))

@@ -48,7 +48,7 @@ def error_when_left_out(spec: Specification, game: Game) -> float:
     _, solution = fit_pooled(spec, without=game)
     if (solution.status == Status.UNIDENTIFIED).any():
         return np.nan
-    left_out, _ = build_model(spec, [{game: spec.by_game[game]}])
+    left_out = build_model(spec, [{game: spec.by_game[game]}])
     table = shares.table(left_out, solution.best)
     if isinstance(left_out, HistoryModel):  # whose fitted shares have seen the earlier rounds
         table["fitted"] = _shares_of_learners(left_out, game, solution.best)

@@ -5,7 +5,6 @@ serves it. A resample is the same choices, each weighted by how often its person
 """
 
 from collections.abc import Iterable, Iterator, Mapping, Sequence
-from copy import copy
 from typing import NamedTuple, Self
 
 import numpy as np
@@ -14,20 +13,19 @@ from ...equilibria import Players
 from ...games.checks import Array
 from ...games.game import Game
 from ...games.history import UNKNOWN, History
-from ...games.play import Population
 from ...games.sessions import Caution, HistoryLeftOut, RoundsLeftOut, Session
 from ...games.views import own_view
 from ...methods.learning import Choices, HistoryLikelihood, choices_of
 from ...methods.objectives import deviance_residuals, safe_log
 from ..resampling import Design
 from .heterogeneity import people_differ
-from .model import Model
+from .model import Model, nearby
 from .observed import Data
 from .specification import Specification
 from .utilities import GameGroup
 
 BLOCK_NUMBERS = 20_000
-"""About so many probabilities are computed at once. Larger arrays are slower per number."""
+"""About so many probabilities are computed at once, which keeps the memory small."""
 
 EQUATIONS = 499
 """The choices' log odds are added up into so many sums, which keeps the rank condition small."""
@@ -39,14 +37,17 @@ class Block(NamedTuple):
     game: Game
     player: int
     choices: Choices
-    unit: Array | None = None
-    """For the bootstrap, the unit to which each choice belongs."""
+    unit: Array
+    """``[choice]``: the unit of the bootstrap to which it belongs."""
+    times_drawn: Array = np.ones((1, 1))
+    """``[resample, unit]``. The real choices are like one resample of a single unit."""
 
 
 class Dataset(NamedTuple):
+    """All resamples share their blocks."""
+
     blocks: list[Block]
-    times_drawn: Mapping[Game, Array] | None = None
-    """In a resample, how often each unit of each game was drawn."""
+    resample: int = 0
 
 
 class HistoryModel(Model):
@@ -59,8 +60,6 @@ class HistoryModel(Model):
     ) -> None:
         super().__init__(spec, data)
         self.is_costly = True
-        self._single_choices: dict[Game, int] = {}
-        """For each game whose single choices the bootstrap draws, their number."""
         roles = {game: own for group in self.groups for game, own in _roles(group).items()}
         self.datasets = []
         for by_game in datasets:
@@ -74,32 +73,19 @@ class HistoryModel(Model):
                     blocks += _blocks(game, sides[0], choices_of(histories, game.shape, sides))
             self.datasets.append(Dataset(blocks))
 
-    def with_units(self, units: Design) -> Self:
-        """Give each choice its unit. With too few people to draw, each choice is its own unit."""
-        model = copy(self)
-        model._single_choices = {
-            game: 0 for game, game_units in units.items() if game_units.kind == "choices"
-        }
-        unit_of_person = {
-            game: np.concatenate(game_units.unit_of_person) for game, game_units in units.items()
-        }
+    def resampled(self, units: Design, data: Data) -> Self:
+        """With too few people to draw, each choice is its own unit."""
+        model = self.with_data(data)
         blocks = []
         for block in self.datasets[0].blocks:
-            unit = unit_of_person[block.game][block.choices.person]
-            if block.game in model._single_choices:
-                unit = model._single_choices[block.game] + np.arange(len(unit))
-                model._single_choices[block.game] += len(unit)
-            blocks.append(block._replace(unit=unit))
-        model.datasets = [Dataset(blocks)]
-        return model
-
-    def with_data(self, data: Data) -> Self:
-        model = super().with_data(data)
-        drawn = {game: np.asarray(plays.times_drawn) for game, plays in data.items()}
-        for game, count in self._single_choices.items():
-            drawn[game] = self.spec.rng.multinomial(count, [1 / count] * count, model.n_datasets)
-        blocks = self.datasets[0].blocks
-        model.datasets = [Dataset(blocks, dict(zip(drawn, own))) for own in zip(*drawn.values())]
+            unit = np.concatenate(units[block.game].unit_of_person)[block.choices.person]
+            drawn = data[block.game].times_drawn
+            if drawn is None:
+                count = len(unit)
+                unit = np.arange(count)
+                drawn = self.spec.rng.multinomial(count, [1 / count] * count, model.n_datasets)
+            blocks.append(block._replace(unit=unit, times_drawn=drawn))
+        model.datasets = [Dataset(blocks, resample) for resample in range(model.n_datasets)]
         return model
 
     def select(self, datasets: Array | slice | list[int]) -> Self:
@@ -108,15 +94,15 @@ class HistoryModel(Model):
         return model
 
     def total_choices(self) -> Array:
-        return np.array([sum(len(b.choices.action) for b in own.blocks) for own in self.datasets])
+        return np.array([sum(len(b.unit) for b in own.blocks) for own in self.datasets])
 
     def log_likelihood(self, values: Array) -> float:
         return float(-self.sum_of_squares(self.unknowns.points(values)[None, None])[0, 0] / 2)
 
     def notes(self) -> list[str]:
-        """Which choices the attractions do not see."""
-        notes: list[str] = []
-        if any(isinstance(note, RoundsLeftOut) for note in self.spec.sessions.notes):
+        """These also say which choices the attractions do not see."""
+        notes = super().notes()
+        if any(isinstance(note, RoundsLeftOut) for note in notes):
             text = (
                 "A filter left out rounds, but the model takes the first round that it sees as the "
                 "start of all learning. Unless only the last rounds were left out, the estimates "
@@ -137,12 +123,13 @@ class HistoryModel(Model):
     def doubts(self, values: Array) -> Iterator[str]:
         """The caution that people differ, if it applies at these `values`."""
         blocks = self._each_block(self.unknowns.points(values)[None, None])
-        return people_differ((block.choices, logs) for _, _, block, logs in blocks)
+        return people_differ((block.choices, logs) for _, _, block, [logs] in blocks)
 
     def sum_of_squares(self, points: Array) -> Array:
         total = np.zeros((self.n_datasets, points.shape[1]))
-        for rows, point, block, logs in self._each_block(points):
-            total[rows, point] -= 2 * self._weights(rows, block) @ _of_chosen(logs, block)
+        for rows, weights, block, by_point in self._each_block(points):
+            for point, logs in enumerate(by_point):
+                total[rows, point] -= 2 * weights @ _of_chosen(logs, block)
         return total
 
     def linearize(self, points: Array, difference: float) -> tuple[Array, Array, Array]:
@@ -150,29 +137,22 @@ class HistoryModel(Model):
         count, size = self.n_datasets, len(self.unknowns)
         squares, gradient = np.zeros(count), np.zeros((count, size))
         curvature = np.zeros((count, size, size))
-        for rows, point in self._alike(points):
-            steps = np.where(point + difference <= 1, difference, -difference)
-            values = self.unknowns.values(np.vstack([point, point + np.diag(steps)]))
-            tables = self._tables(values)
-            for block in self.datasets[rows[0]].blocks:
-                logs, *moved = (self._logs(block, *own) for own in zip(tables[block.game], values))
-                slopes = np.array(moved)  # [unknown, action, choice]
-                slopes -= logs
-                slopes /= steps[:, None, None]
-                information = np.einsum("iac,jac->ijc", slopes * np.exp(logs), slopes)
-                weights = self._weights(rows, block)
-                squares[rows] -= 2 * weights @ _of_chosen(logs, block)
-                gradient[rows] -= weights @ _of_chosen(slopes, block).T
-                curvature[rows] += np.tensordot(weights, information, axes=(1, 2))
-            self.on_progress(len(values))
+        around, steps = nearby(np.broadcast_to(points, (count, size)), difference)
+        for rows, weights, block, (logs, *moved) in self._each_block(around):
+            slopes = (np.array(moved) - logs) / steps[rows[0], :, None]  # [unknown, action, choice]
+            information = np.einsum("iac,jac->ijc", slopes * np.exp(logs), slopes)
+            squares[rows] -= 2 * weights @ _of_chosen(logs, block)
+            gradient[rows] -= weights @ _of_chosen(slopes, block).T
+            curvature[rows] += np.tensordot(weights, information, axes=(1, 2))
         return squares, gradient, curvature
 
     def equations(self, points: Array) -> Array:
         sums = np.zeros((self.n_datasets, points.shape[1], EQUATIONS))
-        for rows, point, _, logs in self._each_block(points):
-            log_odds = (logs[1:] - logs[0]).ravel()
-            which_sum = np.arange(len(log_odds)) % EQUATIONS
-            sums[rows, point] += np.bincount(which_sum, log_odds, EQUATIONS)
+        for rows, _, _, by_point in self._each_block(points):
+            for point, logs in enumerate(by_point):
+                log_odds = (logs[1:] - logs[0]).ravel()
+                which_sum = np.arange(len(log_odds)) % EQUATIONS
+                sums[rows, point] += np.bincount(which_sum, log_odds, EQUATIONS)
         return np.moveaxis(sums, -1, 0)
 
     def share_residuals(self, points: Array) -> Array:
@@ -184,73 +164,63 @@ class HistoryModel(Model):
             residuals.append(np.sqrt(choices) * misfit)
         return np.concatenate(residuals)
 
-    def fitted_shares(self, group: GameGroup, values: Array) -> list[Array]:
-        """For each modelled player, ``[action, game]``: her mean probabilities over the rounds."""
+    def fitted_shares(self, values: Array) -> list[Array]:
+        """Each side's mean probabilities over the rounds."""
         counts = self._counts_by_side(self.unknowns.points(values)[None, None])
-        shares = [
-            np.full((group.shape[player.position], len(group.games)), np.nan)
-            for player in group.players
+
+        def shares(game: Game, position: int) -> Array:
+            side = 0 if self.data[game].one_population[0] else position
+            if (game, side) not in counts:  # no person played that side
+                return np.full(game.shape[position], np.nan)
+            predicted = counts[game, side][1, :, 0, 0]
+            return predicted / predicted.sum()
+
+        return [
+            np.transpose([shares(game, player.position) for game in player.games])
+            for player in self.players
         ]
-        for player, fitted in zip(group.players, shares):
-            for g, game in enumerate(group.games):
-                one_population = isinstance(self.spec.by_game[game][0].play, Population)
-                side = 0 if one_population else player.position
-                if (game, side) in counts:  # else no person played that side
-                    predicted = counts[game, side][1, :, 0, 0]
-                    fitted[:, g] = predicted / predicted.sum()
-        return shares
 
     def _counts_by_side(self, points: Array) -> dict[tuple[Game, int], Array]:
         """The observed and the predicted counts of the actions: ``[2, action, dataset, point]``."""
         counts: dict[tuple[Game, int], Array] = {}
-        for rows, point, block, logs in self._each_block(points):
-            chosen = np.arange(len(logs))[:, None] == block.choices.action
-            both = np.array([chosen, np.exp(logs)])
-            for side in np.unique(block.choices.side).tolist():
-                weights = self._weights(rows, block) * (block.choices.side == side)
-                empty = np.zeros((2, len(logs), self.n_datasets, points.shape[1]))
-                counts.setdefault((block.game, side), empty)[:, :, rows, point] += both @ weights.T
+        for rows, weights, block, by_point in self._each_block(points):
+            for point, logs in enumerate(by_point):
+                chosen = np.arange(len(logs))[:, None] == block.choices.action
+                both = np.array([chosen, np.exp(logs)])
+                for side in np.unique(block.choices.side).tolist():
+                    empty = np.zeros((2, len(logs), self.n_datasets, points.shape[1]))
+                    of_side = counts.setdefault((block.game, side), empty)
+                    of_side[:, :, rows, point] += (both * (block.choices.side == side)) @ weights.T
         return counts
 
-    def _alike(self, points: Array) -> Iterator[tuple[Array, Array]]:
-        """Rows of datasets, with their points. Resamples that share points are computed once."""
-        rows = np.arange(self.n_datasets)
-        points = np.broadcast_to(points, (len(rows), *points.shape[1:]))
-        are_resamples = self.datasets[0].times_drawn is not None
-        if are_resamples and (points == points[0]).all():
-            yield rows, points[0]
-        else:
-            yield from zip(rows[:, None], points)
+    def _each_block(self, points: Array) -> Iterator[tuple[Array, Array, Block, Iterator[Array]]]:
+        """Each block of each dataset. Resamples that share their points are computed together.
 
-    def _each_block(self, points: Array) -> Iterator[tuple[Array, int, Block, Array]]:
-        """For every dataset, point and block: the log probabilities, ``[action, choice]``."""
-        for rows, own_points in self._alike(points):
-            for point, values in enumerate(self.unknowns.values(own_points)):
-                tables = self._tables(values[None])
-                for block in self.datasets[rows[0]].blocks:
-                    yield rows, point, block, self._logs(block, tables[block.game][0], values)
-                self.on_progress(1)
+        It gives the rows of those datasets, how often each choice counts, ``[row, choice]``, the
+        block, and for one point after another its log probabilities, ``[action, choice]``.
+        """
+        everyone = np.arange(self.n_datasets)
+        points = np.broadcast_to(points, (self.n_datasets, *points.shape[1:]))
+        are_resamples = any(dataset.resample for dataset in self.datasets)
+        together = are_resamples and (points == points[0]).all()
+        for rows in everyone[None] if together else everyone[:, None]:
+            values = self.unknowns.values(points[rows[0]])
+            tables = {
+                game: by_point
+                for group in self.groups
+                for game, by_point in zip(group.games, group.tables(values))
+            }
+            resamples = [self.datasets[row].resample for row in rows]
+            for block in self.datasets[rows[0]].blocks:
+                weights = block.times_drawn[resamples].astype(float)[:, block.unit]
+                yield rows, weights, block, self._logs(block, tables[block.game], values)
+            self.on_progress(len(values))
 
-    def _tables(self, values: Array) -> dict[Game, Array]:
-        """Each game's utilities at ``values[point, unknown]``: ``[point, player, a1, ..., an]``."""
-        return {
-            game: table
-            for group in self.groups
-            for game, table in zip(group.games, group.tables(values))
-        }
-
-    def _logs(self, block: Block, table: Array, values: Array) -> Array:
-        [payoffs] = own_view(table[[block.player]], block.player)
-        return self.objective.log_probabilities(
-            payoffs, block.choices, **self.unknowns.parameters(values)
-        )
-
-    def _weights(self, rows: Array, block: Block) -> Array:
-        """``[row, choice]``: how often each choice of the block counts in these datasets."""
-        drawn = [self.datasets[row].times_drawn for row in rows]
-        if drawn[0] is None:
-            return np.ones((len(rows), len(block.choices.action)))
-        return np.array([times[block.game][block.unit] for times in drawn if times], dtype=float)
+    def _logs(self, block: Block, tables: Array, values: Array) -> Iterator[Array]:
+        """At each of ``values[point, unknown]``, where the game's utilities are the `tables`."""
+        for payoffs, own in zip(own_view(tables[:, block.player], block.player), values):
+            params = self.unknowns.parameters(own)
+            yield self.objective.log_probabilities(payoffs, block.choices, **params)
 
 
 def _of_chosen(values: Array, block: Block) -> Array:
@@ -272,13 +242,11 @@ def _roles(group: GameGroup) -> dict[Game, list[list[int]]]:
 def _blocks(game: Game, player: int, choices: Choices) -> list[Block]:
     """Cut the choices into blocks, but only between one learner and the next."""
     firsts = np.flatnonzero(choices.earlier == 0)
+    if not len(firsts):  # no person played that side
+        return []
     _, leaders = np.unique(firsts * game.shape[player] // BLOCK_NUMBERS, return_index=True)
-    starts = firsts[leaders]
-    ends = [*starts[1:], len(choices.action)]
-    return [
-        Block(game, player, Choices(*(field[start:end] for field in choices)))
-        for start, end in zip(starts, ends)
-    ]
+    parts = zip(*(np.split(field, firsts[leaders[1:]]) for field in choices))
+    return [Block(game, player, Choices(*part), unit=np.zeros_like(part[0])) for part in parts]
 
 
 def history_of(

@@ -102,7 +102,7 @@ def _move_to_bounds(model: Model, found: BestFit) -> BestFit:
     on_bound = np.where(reaches_one_bound, bound, found.point)
     misfit = model.misfit(np.stack([on_bound, found.point], axis=1))
     moves = reaches_one_bound & (np.ptp(misfit, axis=1, keepdims=True) <= 2 * ties.tolerance(model))
-    return BestFit(
+    return found._replace(
         point=np.where(moves, bound, found.point),
         low=np.where(moves, bound, found.low),
         high=np.where(moves, bound, found.high),

@@ -19,7 +19,6 @@ from ..hidden import locate
 from ..plays import Plays
 from . import identify, posterior, search, steps
 from .model import Model
-from .observed import Data
 from .points import BestFit, irregular, line_through
 from .rounds import HistoryModel
 from .specification import Specification
@@ -46,51 +45,48 @@ class Solution(NamedTuple):
         return np.where(self.status == Status.UNIDENTIFIED, np.nan, self.best)
 
 
-def build_model(
-    spec: Specification, datasets: Sequence[Mapping[Game, Iterable[Session]]]
-) -> tuple[Model, Data]:
-    """The model of datasets that all have sessions of the same games, and their pooled play."""
+def build_model(spec: Specification, datasets: Sequence[Mapping[Game, Iterable[Session]]]) -> Model:
+    """The model of datasets that all have sessions of the same games."""
     data = {}
     for game in datasets[0]:
         data[game] = Plays.pooled(
             [[session.play for session in dataset[game]] for dataset in datasets]
         )
     if isinstance(spec.objective, HistoryLikelihood):
-        return HistoryModel(spec, data, datasets), data
-    return Model(spec, data), data
+        return HistoryModel(spec, data, datasets)
+    return Model(spec, data)
 
 
 def fit_pooled(spec: Specification, without: Game | None = None) -> tuple[Model, Solution]:
     """Fit all the sessions together, or all `without` those of one game."""
     dataset = {game: sessions for game, sessions in spec.by_game.items() if game != without}
-    model, data = build_model(spec, [dataset])
+    model = build_model(spec, [dataset])
     with progress("Searching", "points") as bar:
         model.on_progress = bar.update
-        [solution] = find_solutions(model, data)
+        [solution] = find_solutions(model)
     model.on_progress = lambda _: None
     return model, solution
 
 
-def find_solutions(model: Model, data: Data) -> list[Solution]:
-    """One solution for each dataset. `data` is the play that the model holds."""
-    if _is_one_hidden_payoff(model, data):
-        return _invert(model, data)
-    found, is_rough = find_best_fit(model)
+def find_solutions(model: Model) -> list[Solution]:
+    """One solution for each dataset."""
+    if _is_one_hidden_payoff(model):
+        return _invert(model)
+    found = find_best_fit(model)
     slopes = identify.derivatives(model.equations, model.unknowns, _nudged(found.point))
     is_flat = _is_flat(model, found, slopes)
-    solutions = []
-    for i, fields in enumerate(zip(*found)):
-        solution = _judge(model.select([i]), BestFit(*fields), is_flat[i], slopes[i])
-        solutions.append(solution._replace(is_rough=bool(is_rough[i])))
-    return solutions
+    return [
+        _judge(model.select([i]), BestFit(*fields), is_flat[i], slopes[i])
+        for i, fields in enumerate(zip(*found))
+    ]
 
 
-def find_best_fit(model: Model, near: Array | None = None) -> tuple[BestFit, Array]:
-    """Run the search that suits the objective. Also say for which datasets the result is rough."""
+def find_best_fit(model: Model, near: Array | None = None) -> BestFit:
+    """Run the search that suits the objective."""
     if isinstance(model.objective, Posterior):
         return posterior.summarize(model, model.spec.rng)
     minimize = steps.minimize if model.is_step_function else search.minimize
-    return minimize(model, model.spec.rng, near), np.full(model.n_datasets, False)
+    return minimize(model, model.spec.rng, near)
 
 
 def _judge(model: Model, found: BestFit, is_flat: Array, slopes: Array) -> Solution:
@@ -129,7 +125,7 @@ def _judge(model: Model, found: BestFit, is_flat: Array, slopes: Array) -> Solut
         reasons.append(reason)
     unidentified = np.array(statuses) == Status.UNIDENTIFIED
     low[unidentified] = high[unidentified] = np.nan
-    return Solution(best, low, high, np.array(statuses), reasons)
+    return Solution(best, low, high, np.array(statuses), reasons, bool(found.is_rough.any()))
 
 
 def _is_flat(model: Model, found: BestFit, slopes: Array) -> Array:
@@ -177,10 +173,10 @@ def _nudged(points: Array) -> Array:
     return (points + offset).clip(0.003, 0.997)
 
 
-def _is_one_hidden_payoff(model: Model, data: Data) -> bool:
+def _is_one_hidden_payoff(model: Model) -> bool:
     """Whether this is the paper's own task: one game, one hidden payoff and two own actions."""
     spec, unknowns = model.spec, model.unknowns
-    [game, *more_games] = data
+    [game, *more_games] = model.data
     if more_games or unknowns.utility or unknowns.prior or spec.solve:
         return False
     if spec.method.name in FIT_ONLY:  # it has no inverse of its own
@@ -195,9 +191,9 @@ def _is_one_hidden_payoff(model: Model, data: Data) -> bool:
     return is_bare_name and game.shape[player] == 2 and player in spec.players[game]
 
 
-def _invert(model: Model, data: Data) -> list[Solution]:
+def _invert(model: Model) -> list[Solution]:
     """Use the method's own inverse, which defines the paper's grid and its rules for ties."""
-    [(game, plays)] = data.items()
+    [(game, plays)] = model.data.items()
     bounds = model.unknowns.lo[0], model.unknowns.hi[0]
     problem = locate(game).pose(plays, bounds, None)
     method = model.spec.method

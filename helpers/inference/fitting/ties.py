@@ -53,9 +53,8 @@ def best_fit(model: Model, points: Array, misfit: Array) -> BestFit:
 
     # Where a whole range fits perfectly, wider bounds could not improve on it.
     could_improve = ~is_range | (least > 1e3 * tolerance(model))
-    return BestFit(
-        answer, low, high, could_improve & (low <= 0), could_improve & (high >= 1), rival
-    )
+    at_lower, at_upper = could_improve & (low <= 0), could_improve & (high >= 1)
+    return BestFit(answer, low, high, at_lower, at_upper, rival, is_rough=np.zeros_like(is_range))
 
 
 def _rival(model: Model, best: Array, tied: Array, least: Array) -> Array:

@@ -153,6 +153,7 @@ class GameGroup:
         enters = [varies(at_values[..., [0, i]]).any(axis=(0, 1)) for i in range(1, len(values))]
         uniform = [np.full((1, size), 1 / size) for size in self.shape]
         return PlayerInGame(
+            self.games,
             position,
             uniform=self.layout.others(position, uniform)[0],
             has_unknown=np.asarray(varies(at_probes).any(axis=1)),
