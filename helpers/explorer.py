@@ -1,6 +1,5 @@
 """Sliders for the teaching notebooks. Needs ipywidgets and matplotlib."""
 
-from functools import lru_cache
 from math import log10
 from typing import Any
 
@@ -39,8 +38,7 @@ class Explorer(widgets.VBox):
     """
 
     def __init__(self, method: str, game_number: int = 1, **params: float) -> None:
-        self._average = lru_cache(typed=True)(game_average)
-        self._average(game_number)  # a slider would clip a wrong number silently
+        game_average(game_number)  # a slider would clip a wrong number silently
         self.method = method
         self.sliders = _sliders(method, game_number, params)
         self.matrix = widgets.HTML(layout={"margin": "0 0 0 2em"})
@@ -62,7 +60,7 @@ class Explorer(widgets.VBox):
         self, game: int, cell: Any, up: float, left: float, top: int, **params: float
     ) -> bytes:
         """The figure, as PNG, for the given values of the sliders."""
-        chosen, play = self._average(game).game, _play(up, left)
+        chosen, play = game_average(game).game, _play(up, left)
         picture = plots.both_directions(
             chosen, play, cell[0], cell[1], self.method, (0, top), "", **params
         )
@@ -74,7 +72,7 @@ class Explorer(widgets.VBox):
         return render(picture, "png", dpi=90)
 
     def _new_game(self, _change: Any = None) -> None:
-        play = self._average(self.sliders["game"].value).play
+        play = game_average(self.sliders["game"].value).play
         self._resetting = True
         self.sliders["up"].value, self.sliders["left"].value = play[0][0], play[1][0]
         self._resetting = False
@@ -86,7 +84,7 @@ class Explorer(widgets.VBox):
         params = {name: slider.value for name, slider in self.sliders.items()}
         setting = [params.pop(name) for name in ("game", "cell", "up", "left", "top")]
         number, (player, cell), up, left, top = setting
-        game = self._average(number).game
+        game = game_average(number).game
         table = game.hide(player, cell)._repr_html_()
         self.matrix.value = f'<div style="line-height:1.2">{table}</div>'
         try:

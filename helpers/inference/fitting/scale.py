@@ -55,8 +55,7 @@ def refuse_rounding(group: GameGroup) -> None:
         money = group.money(values)[player.position]
         money_differs = np.ptp(money, axis=0) > 1e-5 * abs(money).max(axis=0)
         utility_is_flat = np.ptp(utilities, axis=(0, 1)) < 1e-7 * abs(utilities).max(axis=(0, 1))
-        if (money_differs & utility_is_flat).any():
-            game, point = np.argwhere(money_differs & utility_is_flat)[0]
+        for game, point in np.argwhere(money_differs & utility_is_flat):
             payoffs = money[:, game, point]
             raise ValueError(
                 f"at {unknowns.in_words(values[point])}, utility is nearly the same for all "

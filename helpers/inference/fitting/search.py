@@ -96,8 +96,6 @@ def _move_to_bounds(model: Model, found: BestFit) -> BestFit:
     A logit likelihood is never really flat. It still rises there, by less than we can measure.
     """
     reaches_one_bound = (found.low <= 0) != (found.high >= 1)
-    if not reaches_one_bound.any():
-        return found
     bound = np.where(found.high >= 1, 1.0, 0.0)
     on_bound = np.where(reaches_one_bound, bound, found.point)
     misfit = model.misfit(np.stack([on_bound, found.point], axis=1))
