@@ -84,5 +84,11 @@ def _rounded(number: float) -> float:
 
 def _product(names: list[str], powers: Array) -> str:
     """As in ``k * lam^2``."""
-    factors = [(name, _rounded(power)) for name, power in zip(names, powers) if power]
-    return " * ".join(name if power == 1 else f"{name}^{power:g}" for name, power in factors)
+    text = ""
+    for name, power in zip(names, map(_rounded, powers)):
+        if power == 0:
+            continue
+        operator = "*" if power > 0 else "/"
+        exponent = "" if abs(power) == 1 else f"^{abs(power):g}"
+        text += f" {operator} {name}{exponent}"
+    return text.removeprefix(" * ")

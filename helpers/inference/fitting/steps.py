@@ -4,6 +4,7 @@ Such a function has no useful derivative, and its minimum is a whole step rather
 """
 
 import numpy as np
+from scipy.optimize import differential_evolution
 
 from ...games.checks import Array
 from ...games.play import Play
@@ -31,8 +32,9 @@ def minimize(model: Model, rng: np.random.Generator, near: Array | None = None) 
     points = descend(model, points, difference=0.02, most_steps=8)
     if near is None:
         best = search.scan_each_unknown(model, ties.best_of(points, model.misfit(points)))
-        # Exploring twice may reach a better step that lies too far for one exploration.
-        points, _ = _explore_best_step(model, best[:, None], rng)
+        points = best[:, None]
+        if model.n_datasets == 1:  # SciPy takes one problem at a time
+            points = _evolve(model, best[0], rng)[None]
     return ties.best_fit(model, *_explore_best_step(model, points, rng))
 
 
@@ -59,6 +61,24 @@ def _misfit_on_grid(model: Model, points: Array) -> Array:
     if differs.any():
         misfit[differs] = model.select(np.flatnonzero(differs)).misfit(points[None])
     return misfit
+
+
+def _evolve(model: Model, best: Array, rng: np.random.Generator) -> Array:
+    """``[point, unknown]``: the last generation of differential evolution, begun around `best`."""
+    size = len(best)
+    around = best + 0.1 * (2 * space_filling(16 * size, size, rng) - 1)
+    result = differential_evolution(
+        lambda points: model.misfit(points.T[None])[0],
+        bounds=[(0, 1)] * size,
+        init=np.vstack([best, around.clip(0, 1)]),
+        maxiter=10 + 6 * size,
+        tol=0,
+        polish=False,
+        vectorized=True,
+        updating="deferred",
+        seed=rng,
+    )
+    return result.population
 
 
 def _explore_best_step(
