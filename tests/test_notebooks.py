@@ -47,6 +47,12 @@ def test_it_is_stored_with_clean_outputs(path):
 
 
 @every_notebook
+def test_it_says_that_the_text_holds_for_the_default_parameters(path):
+    [given] = (own for own in cells(path, "code") if "parameters" in own.metadata.get("tags", []))
+    assert given.source.startswith("# The numbers in the text hold for these values.")
+
+
+@every_notebook
 def test_bold_numbers_in_the_text_are_among_the_outputs(path):
     printed = printed_by(path)
     text = " ".join(

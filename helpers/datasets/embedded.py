@@ -44,8 +44,8 @@ _FORMULAS = {
 class Experiment(Sessions):
     """An experiment's treatments, each as one session that holds its totals.
 
-    `players` are those whose choices are people's, and `kind` is `LARGE` or one of `KINDS`. `credit`
-    names the authors, and `repository` the public files from which the totals were computed.
+    `players` are those whose choices are people's, and `kind` is `LARGE` or one of `KINDS`.
+    `credit` names the authors, and `repository` the public files that the totals come from.
     """
 
     kind = "mixed"
