@@ -171,6 +171,7 @@ def test_quantal_regrets_lambda_has_the_posterior_of_an_exponential_rate():
     assert once(sessions, LAM).values["lam"] == pytest.approx(13 / total, rel=1e-4)
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("count", [1, 2, 6])
 def test_intervals_cover_the_truth_as_often_as_they_say(count):
     """With one session a game, choices are resampled; with more, sessions are."""
