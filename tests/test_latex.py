@@ -7,7 +7,7 @@ import numpy as np
 import pandas as pd
 import pytest
 
-from helpers import Table, analyze, read_sessions
+from helpers import Table, analyze, read_sessions, table1
 from helpers.output import latex
 
 from .common import BOUNDS, ROOT
@@ -16,12 +16,17 @@ NUMBERS = np.random.default_rng(0).normal(0, 500, (90, 14))
 SIGNS = "".join(c for c in map(chr, range(33, 0x460)) if c.isprintable()) + "中文≤€—“”😀"
 
 
+def table_1():
+    return table1.beside_paper(table1.published().assign(mean_abs_error=1.75))
+
+
 def tables():
     greek = read_sessions(ROOT / "tests/cases/lab_software/labels_greek.csv")
     report = analyze(greek, bounds=BOUNDS, resamples=0)
     words = ["WWW MMM " * 9, "a_long_name_" * 9, "会话" * 9, "0123456789" * 4]
     return [
         *report.tables(),
+        table_1(),
         Table(report.to_frame(), source="a_very_long_file_name_" * 6, digits=6, index=False),
         Table(pd.DataFrame(NUMBERS).add_prefix("A title of column "), "Wide and long."),
         Table(pd.DataFrame(dict.fromkeys(words, words), words), "Words."),
@@ -34,6 +39,10 @@ def tables():
 def test_no_number_is_lost_when_a_table_is_cut():
     text = Table(pd.DataFrame(NUMBERS), digits=6).latex()
     assert all(text.count(f" {value:.6f} ") == 1 for value in NUMBERS.flat)
+
+
+def test_table_1_stays_in_one_piece():
+    assert table_1().latex().count(r"\begin{tabular}") == 1
 
 
 def test_greek_and_accents_are_spelled_out():

@@ -4,6 +4,7 @@ A wide table gets a smaller font, and is then cut into panels of columns. LaTeX 
 A long table continues on further pages.
 """
 
+import math
 import textwrap
 import unicodedata
 
@@ -104,8 +105,9 @@ def _breakable(text: str) -> str:
 
 
 def _width(text: str) -> int:
-    """In digits, roughly. A capital counts as two, and a character printed as a code as ten."""
-    return len(text) + sum(map(str.isupper, text)) + 9 * escaped(text).count("[U+")
+    """In digits, roughly. A capital is 1.5 wide, M and W are 2, and a character's code is 10."""
+    extra_halves = sum(map(str.isupper, text)) + text.count("M") + text.count("W")
+    return len(text) + math.ceil(extra_halves / 2) + 9 * escaped(text).count("[U+")
 
 
 def _panels(widths: list[int], labels: int) -> list[list[int]]:
