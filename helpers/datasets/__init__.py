@@ -40,6 +40,7 @@ __all__ = [
     "cason_friedman_hopkins",
     "example",
     "experiments",
+    "fetch",
     "first_price_auctions",
     "game_averages",
     "games",

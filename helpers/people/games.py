@@ -57,6 +57,7 @@ def likelihood(
     takes, needed = unknowns.arguments(utility, "utility", [], skip=1)
 
     games = sessions.by_game()
+    # The roster has one entry for each person in each session. A circle is those who met there.
     of_game, _, person, circle, _ = _roster([*games.values()])
     cluster = _linked(person, circle, person.max() + 1)
     modelled = np.zeros_like(cluster, bool)

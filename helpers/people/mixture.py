@@ -7,8 +7,10 @@ likelihood for type `k`. The expectation `E` is over the unknowns that vary betw
 it by Gauss-Hermite quadrature. We add probabilities through their logarithms, so that nothing
 underflows.
 
-The search maximizes the *height* ``sum(log(L[i]) + 1 - sum(share))``. At its peak the shares add
-up to 1, and so the height is the log likelihood. The shares then need only bounds, like the rest.
+The search maximizes the *height* ``sum(log(L[i]) + 1 - sum(share))``. Multiplying all shares by
+`c` adds ``log(c)`` to each ``log(L[i])``, and ``log(c) - c * sum(share)`` is largest when the new
+shares add up to 1. So they do at the peak, where the height is the log likelihood. The shares then
+need only bounds, like the rest.
 """
 
 from collections.abc import Callable
@@ -86,8 +88,9 @@ class Mixture:
     def scores(self, x: Array) -> tuple[Array, Array]:
         """``[person, entry]``: the derivatives of ``log(L[i])``. And a unit for each entry.
 
-        The unit is about one standard error, so that in these units all entries are of one scale.
-        The derivatives need it for their steps, and so we begin with a guess and improve it.
+        The unit is about one standard error, and at most the width of the bounds. In these units
+        all entries are of one scale. The derivatives need it for their steps, and so we begin with
+        a guess and improve it.
         """
         width = self.hi - self.lo
         unit = width / 1000

@@ -79,7 +79,8 @@ def sandwich(influence: Array, clusters: Array, level: float) -> tuple[Array, Ar
     """The standard errors, and how far the intervals reach, from each person's ``inv(H) @ s``.
 
     Only a few clusters decide the unknowns of a small type. So the intervals use Student's t, and
-    in place of `G` they use Satterthwaite's effective number of clusters.
+    in place of `G` they use Satterthwaite's effective number of clusters. The 3 in it is the fourth
+    moment of a standard normal, so that `G` clusters with normal scores count as about `G`.
     """
     count = clusters.max() + 1
     squares = np.array([np.bincount(clusters, column) for column in influence.T]) ** 2
