@@ -132,6 +132,8 @@ def failure(copy: Path, error: Exception) -> str:
 
 def store(path: Path, executed: Any) -> None:
     """Copy the outputs into the notebook itself, without timings or widget state."""
+    from nbconvert.preprocessors import CoalesceStreamsPreprocessor  # slow to import
+
     notebook = nbformat.read(path, 4)
     for cell, ran in zip(notebook.cells, executed.cells, strict=True):
         if cell.cell_type == "code":
@@ -140,6 +142,7 @@ def store(path: Path, executed: Any) -> None:
             views = [output.get("data", {}).pop(WIDGET_VIEW, None) for output in cell.outputs]
             if any(views) and "widget" not in cell.metadata.setdefault("tags", []):
                 cell.metadata.tags.append("widget")
+    CoalesceStreamsPreprocessor().preprocess(notebook, {})  # timing splits the prints at random
     draft = path.with_suffix(".part")
     nbformat.write(notebook, draft)
     draft.replace(path)

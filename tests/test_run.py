@@ -64,6 +64,13 @@ def test_refresh_stores_the_numbered_notebooks_without_progress_bars(checkout):
     assert not nbformat.read(other, 4).cells[1].outputs
 
 
+def test_refresh_stores_a_cells_prints_as_one_output(checkout):
+    write(checkout, "print(1, flush=True); print(2)")
+    assert run_notebooks.main(["--store"], checkout) == 0
+    cell = nbformat.read(checkout / "notebooks/01_small.ipynb", 4).cells[1]
+    assert [out.text for out in cell.outputs] == ["1\n2\n"]
+
+
 def test_refresh_tags_a_widget_and_stores_none_of_its_state(checkout):
     write(checkout, "import ipywidgets; ipywidgets.IntSlider()")
     assert run_notebooks.main(["--store"], checkout) == 0
