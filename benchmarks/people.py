@@ -108,7 +108,7 @@ def coverage(samples: int = 300) -> Table:
     held = 0 * truth
     for _ in progress("Simulating", "samples", steps=range(samples)):
         log_likelihood = same_problems(simulated_allocations(150, rng))
-        result = people.fit(log_likelihood, SOCIAL_BOUNDS, types=3, starts=3)
+        result = people.fit(log_likelihood, SOCIAL_BOUNDS, types=3)
         order = np.argsort(-result.values["sigma"])  # the true types differ most clearly in this
         for name in truth:
             low, high = result.low[name][order], result.high[name][order]
