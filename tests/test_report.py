@@ -306,3 +306,9 @@ def test_one_bound_alone_leaves_the_answer_free_on_the_other_side(play, bounds, 
     found = report.answer.loc[0, ["estimate", "low", "high"]].to_list()
     assert found == pytest.approx(expected, rel=0.02, abs=0.05)
     assert found[1] < searched[0] or found[2] > searched[1]
+
+
+def test_bounds_that_are_close_in_the_plot_share_one_label():
+    report = report_of([[0, 16], [8, 8]], game=datasets.games()[3].hide(0, (1, 0)))
+    [label] = plots.estimates(report).axes[0].texts
+    assert label.get_text().strip() == "bounds, -7 and 21"

@@ -116,7 +116,8 @@ def errors(report: Report, truths: list[Any]) -> str:
         misses = abs(table.frame["estimate"] - truth).dropna()
         as_text = misses.map(f"{{:.{table.digits}f}}".format)  # or one might be taken for a bound
         frame = table.frame.assign(error=as_text)[["estimate", "error", "status"]]
-        title = f"Each method's distance from {truth:g}, the true payoff in game {game}."
+        where = f" in game {game}" if len(truths) > 1 else ""
+        title = f"Each method's distance from {truth:g}, the true payoff{where}."
         tables.append(replace(table, frame=frame, title=title).html())
     return _with_tables(tables)
 

@@ -140,14 +140,19 @@ def estimates(report: Report, headline: bool = True) -> Figure:
 
 
 def _mark_bounds(ax: Axes, pooled: pd.DataFrame) -> None:
-    """A labelled, dotted line at each bound that is in view."""
+    """A dotted line at each bound that is in view. Bounds that are close share one label."""
     left, right = ax.get_xlim()
-    bounds = {"lower": pooled["lower_bound"].max(), "upper": pooled["upper_bound"].min()}
-    for side, bound in bounds.items():
-        if left <= bound <= right:
-            ax.axvline(bound, color="0.5", ls=":")
-            inward = "left" if side == "lower" else "right"
-            ax.text(bound, -0.55, f" {side} bound, {bound:g} ", ha=inward, color="0.4")
+    lower, upper = pooled["lower_bound"].max(), pooled["upper_bound"].min()
+    labels = {lower: f"lower bound, {lower:g}", upper: f"upper bound, {upper:g}"}
+    labels = {bound: label for bound, label in labels.items() if left <= bound <= right}
+    for bound in labels:
+        ax.axvline(bound, color="0.5", ls=":")
+    if len(labels) == 2 and upper - lower < 0.6 * (right - left):
+        with_room = lower if lower - left < right - upper else upper
+        labels = {with_room: f"bounds, {lower:g} and {upper:g}"}
+    for bound, label in labels.items():
+        inward = "left" if bound == lower else "right"
+        ax.text(bound, -0.55, f" {label} ", ha=inward, color="0.4")
 
 
 def _panel(ax: Axes, pooled: pd.DataFrame, sessions: pd.DataFrame) -> None:
